@@ -77,9 +77,7 @@ def decode(value: bytes) -> Record:
 
 @cache
 def _encoder(cls: type[Record]) -> Callable[[Record], bytes]:
-    header = b"\0" + cls.schema_id.to_bytes(4)
-    write = writer_of(published()[cls.schema_id], {})
-    return lambda record: header + write(record)
+    return writer_of(published()[cls.schema_id], b"\0" + cls.schema_id.to_bytes(4))
 
 
 @cache

@@ -29,13 +29,13 @@ def made_up(schema, rng, named):
         named[f"{schema['namespace']}.{schema['name']}"] = schema
         return {each["name"]: made_up(each["type"], rng, named) for each in schema["fields"]}
     if inner := schema.get("items") or schema.get("values"):
-        items = [made_up(inner, rng, named) for _ in range(3)][: rng.randrange(4)]
+        items = rng.choices([made_up(inner, rng, named) for _ in range(2)], k=rng.randrange(5))
         return items if "items" in schema else {f"键{n}": each for n, each in enumerate(items)}
     return {
         "string": rng.choice(["", "a", "瓦斯" * 40]),
         "bytes": rng.randbytes(rng.randrange(200)),
         "long": rng.choice([0, -1, 63, 64, -(2**63), 2**63 - 1, rng.getrandbits(41)]),
-        "double": rng.uniform(-1e9, 1e9),
+        "double": rng.choice([0.0, -0.0, rng.uniform(-1e9, 1e9)]),
         "boolean": rng.random() < 0.5,
     }[schema["type"]]
 
