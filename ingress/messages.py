@@ -42,9 +42,26 @@ def reject_messages(
 def raw_messages(
     bus: Bus, protocol: Protocol, node: str, arrival: Arrival, decoded: Decoded, digest: int
 ) -> list[Message]:
-    size = bus.settings.kafka_message_bytes - RAW_OVERHEAD_BYTES
-    raws = _raws(protocol.name, node, arrival, decoded, size, digest)
-    return [bus.message(protocol.raw, each) for each in raws]
+    payload, size = arrival.payload, bus.settings.kafka_message_bytes - RAW_OVERHEAD_BYTES
+    starts, messages = range(0, len(payload) or 1, size), []
+    for part, start in enumerate(starts):
+        raw = Raw(
+            **arrival.stamp(),
+            protocol=protocol.name,
+            node=node,
+            peer=arrival.peer,
+            auth=arrival.auth,
+            context=arrival.context,
+            payload=payload[start : start + size],
+            size_bytes=arrival.size_bytes or len(payload),
+            part=part,
+            parts=len(starts),
+            rows_decoded=decoded.rows,
+            rows_rejected=sum(each.rows for each in decoded.rejects) if decoded.rejects else 0,
+            digest=digest,
+        )
+        messages.append(bus.message(protocol.raw, raw))
+    return messages
 
 
 def digest_of(events: list[Message], decoded: Decoded) -> int:
@@ -55,28 +72,6 @@ def digest_of(events: list[Message], decoded: Decoded) -> int:
     for each in decoded.rejects:
         digest = crc32(f"{each.cause}/{each.rows}".encode(), digest)
     return digest
-
-
-def _raws(
-    protocol: str, node: str, arrival: Arrival, decoded: Decoded, size: int, digest: int
-) -> Iterator[Raw]:
-    starts = range(0, len(arrival.payload) or 1, size)
-    for part, start in enumerate(starts):
-        yield Raw(
-            **arrival.stamp(),
-            protocol=protocol,
-            node=node,
-            peer=arrival.peer,
-            auth=arrival.auth,
-            context=arrival.context,
-            payload=arrival.payload[start : start + size],
-            size_bytes=arrival.size_bytes or len(arrival.payload),
-            part=part,
-            parts=len(starts),
-            rows_decoded=decoded.rows,
-            rows_rejected=sum(each.rows for each in decoded.rejects),
-            digest=digest,
-        )
 
 
 def rejects_of(protocol: str, arrival: Arrival, errors: list[BadInputError]) -> Iterator[Reject]:

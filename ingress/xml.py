@@ -1,7 +1,6 @@
 """XML from devices: no DTD, no entities, no network, and whatever encoding it really has."""
 
 import re
-from contextlib import suppress
 from xml.sax.saxutils import escape
 
 from lxml import etree
@@ -12,6 +11,7 @@ from schemas.text import text_of
 Element = etree._Element
 DECLARATION = re.compile(r"[\s\ufeff]*<\?xml\s[^>]*\?>")
 NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+SPECIAL = re.compile("[^ !#-%'-;=?-~]")
 # libxml2 also refuses nesting past 256 levels.
 PARSER = etree.XMLParser(
     resolve_entities=False,
@@ -25,13 +25,6 @@ PARSER = etree.XMLParser(
 
 def parse(document: bytes | str, what: str) -> Element:
     """Raises BadInputError (`bad_xml`). The declared encoding is often wrong, and is ignored."""
-    # Plain ASCII needs no guess at its encoding, and lxml reads bytes faster than text.
-    if isinstance(document, bytes) and document.isascii() and b"<!" not in document:
-        declared = document.startswith(b"<?xml ")
-        with suppress(etree.XMLSyntaxError):
-            body = document[document.find(b"?>") + 2 :] if declared else document
-            if b"<?" not in body and b"\0" not in body:
-                return etree.fromstring(body, PARSER)
     try:
         text = document if isinstance(document, str) else text_of(document)
     except UnicodeDecodeError as error:
@@ -58,4 +51,6 @@ def namespace_of(element: Element) -> str:
 
 def text(value: str) -> str:
     """Escaped for element content or a double-quoted attribute."""
+    if not SPECIAL.search(value):
+        return value
     return escape(NOT_XML.sub("\ufffd", value), {'"': "&quot;"})

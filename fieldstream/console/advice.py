@@ -41,7 +41,7 @@ ADVICE = {
         "It did not arrive whole. If that goes on, check the device's network.",
         "报文不完整。若持续出现，请检查设备网络。",
     ),
-    "bad_start bad_length bad_frame bad_checksum bad_control short_record": (
+    "bad_start bad_length bad_frame bad_checksum bad_control short_record bad_http": (
         "The framing is wrong. Check that the device speaks this protocol on this port.",
         "帧格式有误。请确认设备在此端口使用的是本协议。",
     ),

@@ -37,6 +37,8 @@ def results_of(unit: Unit | None) -> dict[Result, int]:
 
 
 def unwrap(body: bytes) -> Element | soap.Call:
+    if call := soap.usual_call(body):
+        return call
     root = parse(body, "the body")
     return soap.read_call(root) if key_of(root.tag) == "envelope" else root
 

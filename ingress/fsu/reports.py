@@ -2,19 +2,15 @@
 
 import asyncio
 
-from aiohttp import web
-
 from ingress import soap
 from ingress.arrival import Arrival, BadInputError, Decoded
 from ingress.fsu import codec
 from ingress.fsu.codec import Report
-from ingress.fsu.document import MOST_BYTES
 from ingress.fsu.masking import mask
 from ingress.fsu.memory import ACCOUNTS, LOGIN, Session, Standings
-from ingress.http import Bodies
+from ingress.http import Request, Response
 from ingress.node import Node
 from runtime.errors import UnavailableError
-from runtime.listen import plain_address
 from runtime.logs import log
 from schemas.fsu.events import Result
 
@@ -26,39 +22,34 @@ REPLY_WITHIN_S = 8
 class Reports:
     def __init__(self, node: Node, standings: Standings) -> None:
         self._node, self._standings = node, standings
-        self._bodies = Bodies(MOST_BYTES)
 
-    async def handle(self, request: web.BaseRequest) -> web.Response:
+    async def handle(self, request: Request) -> Response:
         """Any path serves both generations. Old units add `?wsdl` to their POSTs too."""
-        if request.method != "POST" or ("wsdl" in request.query_string and not request.body_exists):
-            address = str(request.url.with_query(None))
+        if request.method != "POST" or (
+            not (request.body or request.error) and "wsdl" in request.query
+        ):
             names = "invoke", "xmlData", "invokeReturn"
-            wsdl = soap.wsdl("LSCService", codec.NAMESPACE, *names, address)
-            return web.Response(body=wsdl, content_type="text/xml", charset="utf-8")
-        arrival = Arrival(b"", plain_address(request.remote or ""))
-        try:
-            await self._bodies.read(request, arrival)
-        except BadInputError as error:
-            return await self._refuse(arrival, error)
-        header = request.headers.get("Authorization", "")[:MOST_HEADER_LENGTH]
-        body = arrival.payload
+            wsdl = soap.wsdl("LSCService", codec.NAMESPACE, *names, request.address)
+            return Response(200, wsdl, soap.XML)
+        arrival = request.arrival()
+        if request.error:
+            return await self._refuse(arrival, request.error)
+        header = request.header(b"authorization")[:MOST_HEADER_LENGTH]
         report = codec.decode(arrival, header, self._standings.get)
         if arrival.auth != "ok" and arrival.site_id and await self._node.recheck():
-            arrival.payload = body
+            arrival.payload = request.body
             report = codec.decode(arrival, header, self._standings.get)
         try:
             return _response(report, *await self._take(arrival, report, header))
         except (UnavailableError, TimeoutError):
             return _response(report, "FAILURE", "not stored; send it again later")
 
-    async def _refuse(self, arrival: Arrival, error: BadInputError) -> web.Response:
+    async def _refuse(self, arrival: Arrival, error: BadInputError) -> Response:
         mask(arrival)
         report = codec.glance(arrival, self._standings.get)
         report.decoded = Decoded(rejects=[error])
         await self._node.intake.refuse(arrival, error)
-        response = _response(report, *report.outcome, 413 if error.cause == "too_large" else 200)
-        response.force_close()
-        return response
+        return _response(report, *report.outcome, 413 if error.cause == "too_large" else 200)
 
     async def _take(self, arrival: Arrival, report: Report, header: str) -> tuple[Result, str]:
         node, standing = self._node, report.standing
@@ -89,6 +80,5 @@ class Reports:
         return report.outcome
 
 
-def _response(report: Report, result: Result, cause: str, status: int = 200) -> web.Response:
-    body, content_type = codec.reply(report, result, cause)
-    return web.Response(status=status, body=body, headers={"Content-Type": content_type})
+def _response(report: Report, result: Result, cause: str, status: int = 200) -> Response:
+    return Response(status, *codec.reply(report, result, cause))

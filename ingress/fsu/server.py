@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 
 from ingress.fsu.caller import open_caller
+from ingress.fsu.document import MOST_BYTES
 from ingress.fsu.door.server import serve_doors
 from ingress.fsu.errands import Errands
 from ingress.fsu.files.access import Access
@@ -29,7 +30,7 @@ async def serve(node: Node) -> AsyncIterator[None]:
     settings, standings = FsuSettings.load(), Standings(node.registry)
     async with AsyncExitStack() as stack:
         enter = stack.enter_async_context
-        await enter(serve_http(node, HTTP, Reports(node, standings).handle))
+        await enter(serve_http(node, HTTP, Reports(node, standings).handle, MOST_BYTES))
         await enter(serve_doors(node, standings))
         # Joining waits for partitions. Our ticks begin after it: until then nobody is polled,
         # and that time must not count against the units.

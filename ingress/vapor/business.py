@@ -7,8 +7,9 @@ from lxml import etree
 
 from ingress import xml
 from ingress.arrival import Arrival, BadInputError, Decoded
+from ingress.vapor import quick
 from ingress.vapor.faults import NO_FAULT, meaning_of
-from ingress.vapor.row import Row
+from ingress.vapor.row import Row, fields_of
 from schemas.text import shown
 from schemas.times import HOUR, day_of
 from schemas.vapor import events
@@ -140,28 +141,40 @@ def rows_of(document: xml.Element) -> list[xml.Element]:
     return rows
 
 
+def decode_usual(kind: str, data: bytes, station: Station, arrival: Arrival) -> Decoded | None:
+    """As `decode_rows`; None unless the document is usual and every row is good."""
+    read, given = TYPES[kind][0], quick.rows(data)
+    if not given or len(given) > MOST_ROWS:
+        return None
+    try:
+        rows = [read(Row(fields, station, arrival.received_at)) for fields in given]
+    except BadInputError:
+        return None
+    return _decoded(kind, rows, [], arrival)
+
+
 def decode_rows(kind: str, document: xml.Element, station: Station, arrival: Arrival) -> Decoded:
-    read, event = TYPES[kind]
-    decoded, rows = Decoded(), []
+    read, rows, rejects = TYPES[kind][0], [], []
     for number, element in enumerate(rows_of(document), 1):
         try:
-            rows.append(read(Row(element, station, arrival.received_at)))
+            rows.append(read(Row(fields_of(element), station, arrival.received_at)))
         except BadInputError as error:
             # Only a row with a date is quoted: any other may be a key change under a wrong TYPE.
-            dated = "DATE" in Row(element, station, 0).fields
+            dated = "DATE" in fields_of(element)
             excerpt = etree.tostring(element, encoding="utf-8") if dated else b""
-            decoded.rejects.append(error.at(f"row {number}", excerpt))
-    if not rows:
-        return decoded
-    decoded.rows = len(rows)
+            rejects.append(error.at(f"row {number}", excerpt))
+    return _decoded(kind, rows, rejects, arrival) if rows else Decoded(rejects=rejects)
+
+
+def _decoded(kind: str, rows: list[Any], rejects: list[BadInputError], arrival: Arrival) -> Decoded:
+    fields: dict[str, Any] = {"rows": rows}
     if isinstance(rows[0], dict):
-        columns = {name: [row[name] for row in rows] for name in rows[0]}
-        decoded.events.append(event(**arrival.stamp(), **columns))
-        flagged = sum(columns["clock_flagged"])
+        columns = map(list, zip(*map(dict.values, rows), strict=True))
+        fields = dict(zip(rows[0], columns, strict=True))
+        flagged = sum(fields["clock_flagged"])
     else:
-        decoded.events.append(event(**arrival.stamp(), rows=rows))
         flagged = sum(row.clock_flagged for row in rows)
     if flagged:
         detail = f"{flagged} rows are dated before 2000 or over 10 minutes ahead; stored, flagged"
-        decoded.rejects.append(BadInputError("wrong_clock", detail, rows=0))
-    return decoded
+        rejects.append(BadInputError("wrong_clock", detail, rows=0))
+    return Decoded([TYPES[kind][1](**arrival.stamp(), **fields)], len(rows), rejects)

@@ -4,13 +4,14 @@ import binascii
 import hmac
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, tzinfo
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from ingress import soap, xml
 from ingress.arrival import Arrival, BadInputError, Decoded
 from ingress.values import time_of
-from ingress.vapor import business, cipher
+from ingress.vapor import business, cipher, quick
 from ingress.vapor.row import fields_of
 from schemas.text import shown
 from schemas.times import is_flagged
@@ -53,8 +54,8 @@ class Upload:
 
     @property
     def code(self) -> str:
-        causes = (CODES.get(each.cause, OTHER) for each in self.decoded.rejects)
-        return min(causes, default=STORED)
+        rejects = self.decoded.rejects
+        return min(CODES.get(each.cause, OTHER) for each in rejects) if rejects else STORED
 
 
 def decode(arrival: Arrival, lookup: Lookup) -> Upload:
@@ -73,7 +74,7 @@ def reply(upload: Upload, code: str, now: int, guns: Sequence[str] = ()) -> byte
         text = code
     else:
         zone = upload.station.zone if upload.station else ZoneInfo("Asia/Shanghai")
-        text = f"{code}{datetime.fromtimestamp(now // 1000, zone):%Y%m%d%H%M%S}"
+        text = code + _time_text(now // 1000, zone)
     call = upload.call
     # Java's tools name the result `return`, and .NET's after the operation.
     java = call.parameter == "arg0" or not call.qualified
@@ -82,15 +83,27 @@ def reply(upload: Upload, code: str, now: int, guns: Sequence[str] = ()) -> byte
     )
 
 
-def _open(upload: Upload, arrival: Arrival, lookup: Lookup) -> None:
-    document = xml.parse(arrival.payload, "the SOAP request")
-    if xml.name_of(document).upper() != "ROOT":
+@lru_cache(maxsize=64)
+def _time_text(seconds: int, zone: tzinfo) -> str:
+    return f"{datetime.fromtimestamp(seconds, zone):%Y%m%d%H%M%S}"
+
+
+def _unwrap(upload: Upload, body: bytes) -> xml.Element | quick.Fields:
+    """The document of table 1, which some stations post bare."""
+    if (call := soap.usual_call(body)) is None:
+        document = xml.parse(body, "the SOAP request")
+        if xml.name_of(document).upper() == "ROOT":
+            return document
         call = soap.read_call(document)
-        if call.operation.lower() != "post":
-            raise BadInputError("bad_soap", f"the operation is {shown(call.operation)}, not post")
-        upload.call = call
-        document = xml.parse(call.argument, "the parameter of post")
-    envelope = fields_of(document)
+    if call.operation.lower() != "post":
+        raise BadInputError("bad_soap", f"the operation is {shown(call.operation)}, not post")
+    upload.call = call
+    return quick.envelope(call.argument) or xml.parse(call.argument, "the parameter of post")
+
+
+def _open(upload: Upload, arrival: Arrival, lookup: Lookup) -> None:
+    document = _unwrap(upload, arrival.payload)
+    envelope = document if isinstance(document, dict) else fields_of(document)
     kind, plain = envelope.get("TYPE", "").zfill(2), envelope.get("SEC") == "0"
     if plain and kind == "00":
         _mask(arrival, envelope.get("BUSINESSCONTENT", ""))
@@ -101,15 +114,15 @@ def _open(upload: Upload, arrival: Arrival, lookup: Lookup) -> None:
         raise BadInputError("unknown_site", f"USERID {shown(arrival.site_id)} is not registered")
     upload.station, keys = found
     arrival.auth = "failed"
-    if missing := [each for each in ("TYPE", "BUSINESSCONTENT") if not envelope.get(each)]:
+    if not ((text := envelope.get("BUSINESSCONTENT")) and envelope.get("TYPE")):
+        missing = [each for each in ("TYPE", "BUSINESSCONTENT") if not envelope.get(each)]
         raise BadInputError("bad_envelope", f"{' and '.join(missing)}: no value")
-    text = envelope["BUSINESSCONTENT"]
     content = _unbase64(text, "BUSINESSCONTENT")
     if plain and (kind == "00" or not upload.station.allow_plain):
         why = "a key change must be encrypted" if kind == "00" else "allow_plain is off"
         raise BadInputError("plain_refused", f"SEC is 0, and {why}")
     if not plain:
-        upload.key = _verifying_key(keys, document, text, envelope.get("HMAC", ""))
+        upload.key = _verifying_key(keys, _as_signed(document, text), envelope.get("HMAC", ""))
     arrival.auth, upload.content = "ok", kind + text
     content = cipher.decrypt(sm4_key(upload.key), content) if upload.key else content
     upload.decoded = _business(upload, upload.station, arrival, kind, content)
@@ -121,6 +134,8 @@ def _business(
 ) -> Decoded:
     if kind != "00" and kind not in business.TYPES:
         raise BadInputError("unknown_type", f"TYPE is {shown(kind)}; expected 00 to 07")
+    if kind != "00" and (decoded := business.decode_usual(kind, data, station, arrival)):
+        return decoded
     try:
         document = xml.parse(data, "the business message")
     except BadInputError as error:
@@ -151,12 +166,12 @@ def _check_clock(text: str, station: Station, arrival: Arrival) -> None:
         raise BadInputError("wrong_clock", detail, rows=0)
 
 
-def _verifying_key(keys: Sequence[str], root: xml.Element, text: str, given: str) -> str:
+def _verifying_key(keys: Sequence[str], forms: Iterator[str], given: str) -> str:
     try:
         expected = _unbase64(given, "HMAC")
     except BadInputError as error:
         raise BadInputError("bad_mac", error.detail) from None
-    for signed in _as_signed(root, text):
+    for signed in forms:
         for key in keys:
             if hmac.compare_digest(cipher.mac(sm4_key(key), signed.encode()), expected):
                 return key
@@ -165,9 +180,11 @@ def _verifying_key(keys: Sequence[str], root: xml.Element, text: str, given: str
     )
 
 
-def _as_signed(root: xml.Element, text: str) -> Iterator[str]:
+def _as_signed(root: xml.Element | quick.Fields, text: str) -> Iterator[str]:
     """Folded base64 was signed unfolded, or with its line ends, which XML turns into LF."""
     yield text
+    if isinstance(root, dict):
+        return
     whole = next(each.text or "" for each in root if xml.name_of(each).upper() == "BUSINESSCONTENT")
     forms = ["".join(text.split()), whole]
     forms += [each.replace("\r", "").replace("\n", "\r\n") for each in (text, whole)]

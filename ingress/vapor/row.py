@@ -34,8 +34,8 @@ def fields_of(element: xml.Element) -> dict[str, str]:
 
 
 class Row:
-    def __init__(self, element: xml.Element, station: Station, received_at: int) -> None:
-        self.fields, self.station, self._received_at = fields_of(element), station, received_at
+    def __init__(self, fields: dict[str, str], station: Station, received_at: int) -> None:
+        self.fields, self.station, self._received_at = fields, station, received_at
 
     def head(self, *own: str) -> Head:
         """`own` are this type's elements. The MAC does not cover TYPE, so one must be there."""

@@ -5,11 +5,9 @@ from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager, suppress
 from functools import partial
 
-from aiohttp import web
-
 from ingress import soap
-from ingress.arrival import Arrival, BadInputError
-from ingress.http import Bodies, serve_http
+from ingress.arrival import Arrival
+from ingress.http import Request, Response, serve_http
 from ingress.node import Node
 from ingress.vapor import codec, shutting
 from ingress.vapor.codec import Upload
@@ -25,23 +23,19 @@ REMEMBERED = 100_000
 class Service:
     def __init__(self, node: Node) -> None:
         self._node = node
-        self._bodies = Bodies(codec.MOST_BYTES)
         self._stored: tuple[set[int], set[int]] = set(), set()
         """Hashes of what this node stored lately. They only choose between replies 01 and 1."""
 
-    async def handle(self, request: web.BaseRequest) -> web.Response:
+    async def handle(self, request: Request) -> Response:
         if request.method != "POST":
-            address = str(request.url.with_query(None))
-            wsdl = soap.wsdl("Vapor", codec.NAMESPACE, "post", "data", "postResult", address)
-            return web.Response(body=wsdl, content_type="text/xml", charset="utf-8")
-        arrival = Arrival(b"", request.remote or "")
-        try:
-            await self._bodies.read(request, arrival)
-        except BadInputError as error:
+            names = "post", "data", "postResult"
+            return Response(
+                200, soap.wsdl("Vapor", codec.NAMESPACE, *names, request.address), soap.XML
+            )
+        arrival = request.arrival()
+        if error := request.error:
             await self._node.intake.refuse(arrival, error)
-            response = _response(Upload(), codec.OTHER, 413 if error.cause == "too_large" else 200)
-            response.force_close()
-            return response
+            return _response(Upload(), codec.OTHER, 413 if error.cause == "too_large" else 200)
         upload = codec.decode(arrival, self._lookup)
         if arrival.auth != "ok" and arrival.site_id and await self._node.recheck():
             upload = codec.decode(arrival, self._lookup)
@@ -54,7 +48,7 @@ class Service:
         station = self._node.registry.get(Station, site_id)
         return (station, keys_of(self._node.registry, station).valid) if station else None
 
-    async def _take(self, arrival: Arrival, upload: Upload) -> web.Response:
+    async def _take(self, arrival: Arrival, upload: Upload) -> Response:
         node, site_id = self._node, arrival.site_id
         if arrival.auth != "ok" or upload.station is None:
             await node.intake.store(arrival, upload.decoded)
@@ -94,17 +88,12 @@ class Service:
         return repeat
 
 
-def _response(
-    upload: Upload, code: str, status: int = 200, guns: Sequence[str] = ()
-) -> web.Response:
-    body = codec.reply(upload, code, now_ms(), guns)
-    return web.Response(
-        status=status, body=body, headers={"Content-Type": upload.call.content_type}
-    )
+def _response(upload: Upload, code: str, status: int = 200, guns: Sequence[str] = ()) -> Response:
+    return Response(status, codec.reply(upload, code, now_ms(), guns), upload.call.content_type)
 
 
 @asynccontextmanager
 async def serve(node: Node) -> AsyncIterator[None]:
     node.desk.book.listeners.append(partial(shutting.settle, node.desk))
-    async with serve_http(node, node.protocol.endpoints[0], Service(node).handle):
+    async with serve_http(node, node.protocol.endpoints[0], Service(node).handle, codec.MOST_BYTES):
         yield

@@ -7,10 +7,9 @@ from functools import partial
 from typing import Any
 
 import msgspec
-from aiohttp import web
 
 from ingress.arrival import Arrival, BadInputError, Decoded
-from ingress.http import Bodies, serve_http
+from ingress.http import Request, Response, serve_http
 from ingress.messages import MOST_REJECTS, encodable
 from ingress.node import Node
 from ingress.water import codec, document, masking
@@ -25,16 +24,17 @@ from schemas.water.events import Definitions, Updates
 
 LONGEST_WAIT_S = 120
 STATUSES = {"too_large": 413, "busy": 503, "unknown_site": 403, "wrong_token": 403}
+RETRY = (("Retry-After", "5"),)
+HEADERS = {401: (("WWW-Authenticate", "Bearer"),), 429: RETRY, 503: RETRY}
 ROUTES = "POST /v1/messages, GET /v1/commands, POST /v1/commands/ID or GET /v1/schema"
 
 
 class Service:
     def __init__(self, node: Node) -> None:
         self._node, self._projects = node, Projects(node.registry)
-        self._bodies = Bodies(document.MOST_BYTES)
         self.control = Control(node, self._projects)
 
-    async def handle(self, request: web.BaseRequest) -> web.Response:
+    async def handle(self, request: Request) -> Response:
         route = request.method, request.path.rstrip("/")
         if route == ("GET", "/v1/schema"):
             return _reply(200, message_schema())
@@ -53,14 +53,15 @@ class Service:
             return _error(503, f"Not stored ({error}); send it again.")
         return _error(404, f"Expected {ROUTES}.")
 
-    def _vendor(self, request: web.BaseRequest) -> Vendor | None:
-        scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+    def _vendor(self, request: Request) -> Vendor | None:
+        scheme, _, token = request.header(b"authorization").partition(" ")
         return self._projects.vendor(token.strip() if scheme.lower() == "bearer" else "")
 
-    async def _message(self, request: web.BaseRequest, vendor: Vendor | None) -> web.Response:
-        arrival = Arrival(b"", request.remote or "")
+    async def _message(self, request: Request, vendor: Vendor | None) -> Response:
+        arrival = request.arrival()
+        if request.error:
+            return await self._refuse(arrival, vendor, request.error)
         try:
-            await self._bodies.read(request, arrival)
             parts = codec.decode(arrival, partial(self._projects.lookup, vendor))
             unknown = any(each.arrival.auth != "ok" for each in parts)
             if vendor and unknown and await self._node.recheck():
@@ -90,7 +91,7 @@ class Service:
 
     async def _refuse(
         self, arrival: Arrival, vendor: Vendor | None, error: BadInputError
-    ) -> web.Response:
+    ) -> Response:
         if vendor:
             arrival.site_id, arrival.auth = vendor.sites[0], "ok"
             arrival.context["project"] = "unread"
@@ -98,12 +99,9 @@ class Service:
                 return _error(429, "This project is sending too often.")
         codec.replace_payload(arrival, masking.masked_bytes(arrival.payload))
         await self._node.intake.refuse(arrival, error)
-        response = _outcome([Decoded(rejects=[error])]) if vendor else _error(401)
-        if error.cause in ("too_large", "busy", "cut_short"):
-            response.force_close()
-        return response
+        return _outcome([Decoded(rejects=[error])]) if vendor else _error(401)
 
-    async def _poll(self, request: web.BaseRequest, vendor: Vendor) -> web.Response:
+    async def _poll(self, request: Request, vendor: Vendor) -> Response:
         wait, name = request.query.get("wait", "30"), request.query.get("project")
         if not (wait.isdecimal() and len(wait) < 4 and int(wait) <= LONGEST_WAIT_S):
             return _error(400, f"wait: expected seconds, from 0 to {LONGEST_WAIT_S}.")
@@ -112,15 +110,12 @@ class Service:
         sites = [vendor.by_name[name]] if name else vendor.sites
 
         def listening() -> bool:
-            now, transport = self._vendor(request), request.transport
-            entitled = now is not None and set(sites) <= set(now.sites)
-            return entitled and transport is not None and not transport.is_closing()
+            now = self._vendor(request)
+            return now is not None and set(sites) <= set(now.sites) and not request.client.gone
 
         return _reply(200, {"commands": await self.control.poll(sites, int(wait), listening)})
 
-    async def _answer(
-        self, request: web.BaseRequest, vendor: Vendor, command_id: str
-    ) -> web.Response:
+    async def _answer(self, request: Request, vendor: Vendor, command_id: str) -> Response:
         desk = self._node.desk
         if not ((ticket := desk.book.tickets.get(command_id)) and ticket.claim):
             with suppress(TimeoutError):  # Another node may have handed it out a moment ago.
@@ -130,9 +125,11 @@ class Service:
             ticket and ticket.claim and ticket.command and ticket.command.site_id in vendor.sites
         ):
             return _error(404, "No command with that id was handed to this token.")
-        arrival = Arrival(b"", request.remote or "", ticket.command.site_id, "ok")
+        arrival = request.arrival()
+        arrival.site_id, arrival.auth = ticket.command.site_id, "ok"
         try:
-            await self._bodies.read(request, arrival)
+            if request.error:
+                raise request.error
             answer = Item(document.parse(document.inflated(arrival.payload)), "$")
             if not isinstance(ok := answer.required("ok"), bool):
                 raise wrong(ok, "true or false", "$.ok")
@@ -146,7 +143,7 @@ class Service:
         return _reply(200, {"state": step[1].state if first else ticket.state})
 
 
-def _outcome(parts: list[Decoded]) -> web.Response:
+def _outcome(parts: list[Decoded]) -> Response:
     rejects = [reject for each in parts for reject in each.rejects]
     taken = sum(each.rows for each in parts)
     body: dict[str, Any] = {
@@ -166,17 +163,13 @@ def _outcome(parts: list[Decoded]) -> web.Response:
 
 def _error(
     status: int, text: str = "Send `Authorization: Bearer` and a project's token."
-) -> web.Response:
+) -> Response:
     return _reply(status, {"error": text})
 
 
-def _reply(status: int, body: Any) -> web.Response:
-    headers = {"Content-Type": "application/json"}
-    if status in (429, 503):
-        headers["Retry-After"] = "5"
-    elif status == 401:
-        headers["WWW-Authenticate"] = "Bearer"
-    return web.Response(status=status, body=msgspec.json.encode(body) + b"\n", headers=headers)
+def _reply(status: int, body: Any) -> Response:
+    encoded = msgspec.json.encode(body) + b"\n"
+    return Response(status, encoded, "application/json", HEADERS.get(status, ()))
 
 
 @asynccontextmanager
@@ -184,5 +177,5 @@ async def serve(node: Node) -> AsyncIterator[None]:
     service = Service(node)
     node.service.spawn(service.control.run())
     node.service.spawn(service.control.release_polls())
-    async with serve_http(node, node.protocol.endpoints[0], service.handle):
+    async with serve_http(node, node.protocol.endpoints[0], service.handle, document.MOST_BYTES):
         yield

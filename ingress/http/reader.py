@@ -1,0 +1,188 @@
+"""A connection's bytes to whole requests, within limits. No I/O."""
+
+from collections import deque
+from dataclasses import dataclass
+from typing import Protocol
+from urllib.parse import parse_qsl, unquote
+
+from httptools import HttpParserError, HttpParserUpgrade, HttpRequestParser
+
+from ingress.arrival import Arrival, BadInputError
+
+MOST_HEAD_BYTES = 16 << 10
+MOST_BODY_BYTES_AT_ONCE = 32 << 20
+MOST_WAITING_REQUESTS = 100
+KEPT_OF_OVERSIZE = 4096
+
+
+class Client(Protocol):
+    peer: str
+    scheme: str
+    gone: bool
+    """It has closed its side, so it may never read an answer."""
+
+    def invite_body(self) -> None: ...
+
+
+@dataclass(slots=True)
+class Request:
+    client: Client
+    method: str
+    target: bytes
+    headers: dict[bytes, bytes]
+    """By their names in small letters."""
+    keep_alive: bool = False
+    body: bytes = b""
+    size_bytes: int = 0
+    """The whole size, where the body is only its beginning."""
+    error: BadInputError | None = None
+    """Why it is not whole: `too_large`, `busy`, `cut_short`, or `bad_http` if it has no head."""
+
+    def arrival(self) -> Arrival:
+        return Arrival(self.body, self.client.peer, size_bytes=self.size_bytes)
+
+    def header(self, name: bytes) -> str:
+        return self.headers.get(name, b"").strip().decode(errors="surrogateescape")
+
+    @property
+    def path(self) -> str:
+        path = self.target.partition(b"?")[0].decode(errors="replace")
+        if not path.startswith("/"):  # A client that is set to use a proxy names the host too.
+            path = "/" + path.partition("://")[2].partition("/")[2]
+        return unquote(path) if "%" in path else path
+
+    @property
+    def query(self) -> dict[str, str]:
+        text = self.target.partition(b"?")[2].decode(errors="replace")
+        return dict(reversed(parse_qsl(text, keep_blank_values=True)))
+
+    @property
+    def address(self) -> str:
+        """The URL that was called, without its query."""
+        given = self.target.partition(b"?")[0].decode(errors="replace")
+        host = self.header(b"host") or "localhost"
+        return f"{self.client.scheme}://{host}{given}" if given.startswith("/") else given
+
+
+@dataclass(slots=True)
+class Bodies:
+    """The limit of one body, and the bytes of all that are unfinished, on every connection."""
+
+    most_bytes: int
+    held_bytes: int = 0
+
+
+class Reader:
+    """The `on_` methods are the parser's. After a request with an error, the rest is ignored."""
+
+    def __init__(self, client: Client, bodies: Bodies) -> None:
+        self.requests: deque[Request] = deque()
+        self.ended = False
+        self.unfinished: Request | None = None
+        """The request whose body is on its way."""
+        self._client, self._bodies = client, bodies
+        self._parser = HttpRequestParser(self)
+        self._target, self._headers = b"", dict[bytes, bytes]()
+        self._body = bytearray()
+        self._size = self._declared = self._head_bytes = 0
+
+    def feed(self, data: bytes) -> None:
+        self._head_bytes += len(data)
+        while data and not self.ended:
+            try:
+                self._parser.feed_data(data)
+                break
+            except HttpParserUpgrade as upgrade:
+                data = self._without_upgrade() + data[upgrade.args[0] :]
+            except HttpParserError as error:
+                self._broken(f"it is not HTTP ({error})")
+        if not self.ended:
+            self._check_limits()
+
+    def cut(self) -> None:
+        """No more will come."""
+        if self.unfinished:
+            self._refuse("cut_short", f"the body stopped after {self._size} bytes")
+        self.ended = True
+
+    def on_url(self, part: bytes) -> None:
+        self._target += part
+
+    def on_header(self, name: bytes, value: bytes) -> None:
+        self._headers.setdefault(name.lower(), value)
+
+    def on_headers_complete(self) -> None:
+        headers, parser = self._headers, self._parser
+        if self._head_bytes > MOST_HEAD_BYTES and len(self._head()) > MOST_HEAD_BYTES:
+            self._broken(f"its head is past {MOST_HEAD_BYTES} bytes")
+        if self.ended or parser.should_upgrade():
+            return
+        method, keep_alive = parser.get_method().decode(), parser.should_keep_alive()
+        self.unfinished = Request(self._client, method, self._target, headers, keep_alive)
+        self._target, self._headers, self._head_bytes = b"", {}, 0
+        self._declared = int(headers.get(b"content-length", b"").lstrip(b"0").strip() or 0)
+        expects = headers.get(b"expect", b"").strip().lower() == b"100-continue"
+        if expects and self._declared <= self._bodies.most_bytes:
+            self._client.invite_body()
+
+    def on_body(self, part: bytes) -> None:
+        if self.unfinished:
+            self._body += part
+            self._size += len(part)
+            self._bodies.held_bytes += len(part)
+            self._head_bytes = 0
+
+    def on_message_complete(self) -> None:
+        if self._size > self._bodies.most_bytes:
+            self._check_limits()
+        elif request := self.unfinished:
+            self._finish(request)
+
+    def _check_limits(self) -> None:
+        most, size = self._bodies.most_bytes, max(self._size, self._declared)
+        if self.unfinished and size > most:
+            self.unfinished.size_bytes = size
+            del self._body[KEPT_OF_OVERSIZE:]
+            self._refuse("too_large", f"the body has {size} bytes or more; the limit is {most}")
+        # A small body always passes, so that large ones cannot starve it.
+        elif self._size > KEPT_OF_OVERSIZE and self._bodies.held_bytes > MOST_BODY_BYTES_AT_ONCE:
+            self._refuse("busy", "too many large bodies are under way; retry")
+        elif self._head_bytes > MOST_HEAD_BYTES:
+            self._broken(f"its head is past {MOST_HEAD_BYTES} bytes")
+
+    def _broken(self, why: str) -> None:
+        if self.unfinished:
+            self._refuse("cut_short", f"the body stopped after {self._size} bytes: {why}")
+        elif not self.ended:
+            # Its bytes are not kept, since a head holds tokens.
+            self.unfinished = Request(self._client, "", b"", {}, size_bytes=self._head_bytes)
+            self._refuse("bad_http", f"the request was refused: {why}")
+
+    def _refuse(self, cause: str, detail: str) -> None:
+        if request := self.unfinished:
+            request.error, request.keep_alive = BadInputError(cause, detail), False
+            self._finish(request)
+
+    def _finish(self, request: Request) -> None:
+        request.body = bytes(self._body)
+        request.keep_alive &= len(self.requests) < MOST_WAITING_REQUESTS
+        self.requests.append(request)
+        self._bodies.held_bytes -= self._size
+        self._size = self._declared = self._head_bytes = 0
+        self._body.clear()
+        self._headers.clear()  # Trailers.
+        self.unfinished, self.ended = None, not request.keep_alive
+
+    def _head(self) -> bytes:
+        version = self._parser.get_http_version().encode()
+        lines = [b"%b %b HTTP/%b" % (self._parser.get_method(), self._target, version)]
+        return b"\r\n".join([*lines, *map(b": ".join, self._headers.items()), b"\r\n"])
+
+    def _without_upgrade(self) -> bytes:
+        """Java's client offers HTTP/2 with each first request, and the parser then skips its body.
+        The offer is ignored by reading the head again without it."""
+        if self._headers.pop(b"upgrade", None) is None:
+            self._broken("it asks for a tunnel")
+        head, self._parser = self._head(), HttpRequestParser(self)
+        self._target, self._headers = b"", {}
+        return head

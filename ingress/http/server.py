@@ -1,0 +1,166 @@
+"""Connections: each one's requests are answered in turn, and none may linger."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager, suppress
+from time import monotonic, time
+from typing import Any
+
+from ingress.http.reader import Bodies, Reader, Request
+from ingress.http.response import Response, plain, wire
+from ingress.node import Node
+from runtime import metrics
+from runtime.listen import listening_socket, plain_address, server_tls
+from runtime.logs import log
+from schemas.protocol import Endpoint
+
+Handler = Callable[[Request], Awaitable[Response]]
+MOST_CONNECTIONS = 20_000
+MOST_UNREAD_BYTES = 1 << 20
+REQUEST_WITHIN_S = 60
+"""For a connection's first head, and for each body."""
+IDLE_S = 150
+DISCARD_FOR_S = 10
+
+
+class Connection(asyncio.Protocol):
+    def __init__(self, server: "Server") -> None:
+        self.peer, self.scheme, self.gone = "", server.scheme, False
+        self.answering: asyncio.Task[None] | None = None
+        self._server, self._reader = server, Reader(self, server.bodies)
+        self._deadline = monotonic() + REQUEST_WITHIN_S
+
+    def connection_made(self, transport: Any) -> None:
+        self._transport = transport
+        with suppress(OSError, TypeError):  # It may be gone already.
+            self.peer = plain_address(transport.get_extra_info("peername")[0])
+        self._server.connections.add(self)
+        if len(self._server.connections) > MOST_CONNECTIONS:
+            transport.abort()
+
+    def data_received(self, data: bytes) -> None:
+        reader = self._reader
+        before = reader.unfinished
+        reader.feed(data)
+        if reader.unfinished and reader.unfinished is not before:
+            self._deadline = monotonic() + REQUEST_WITHIN_S
+        if self.answering and reader.requests:
+            self._transport.pause_reading()
+        self._answer_soon()
+
+    def eof_received(self) -> bool:
+        """Some clients close their side once they have sent, and still wait for the answer."""
+        self.gone = True
+        self._cut()
+        return self.answering is not None and self.scheme == "http"
+
+    def connection_lost(self, _: Exception | None) -> None:
+        self.gone = True
+        self._cut()
+        self._server.connections.discard(self)
+
+    def invite_body(self) -> None:
+        if not (self.answering or self._reader.requests):
+            self._write(b"HTTP/1.1 100 Continue\r\n\r\n")
+
+    def expire(self, now: float) -> None:
+        if now > self._deadline and not self.answering:
+            self._cut()
+            if not self.answering:
+                self._transport.abort()
+
+    def close_if_idle(self) -> None:
+        if not (self.answering or self._reader.unfinished):
+            self._transport.close()
+
+    def _cut(self) -> None:
+        self._reader.cut()
+        self._answer_soon()
+
+    def _answer_soon(self) -> None:
+        if self._reader.requests and not self.answering:
+            self.answering = self._server.loop.create_task(self._answer_all())
+            self._server.answering.add(self)
+
+    async def _answer_all(self) -> None:
+        requests, server = self._reader.requests, self._server
+        try:
+            while requests:
+                response = await server.answer(request := requests.popleft())
+                request.keep_alive &= not server.stopping
+                self._write(wire(response, request, int(time())))
+                if not request.keep_alive:
+                    self._reader.cut()
+        finally:
+            server.answering.discard(self)
+            self.answering = None
+        self._deadline = monotonic() + (REQUEST_WITHIN_S if self._reader.unfinished else IDLE_S)
+        if self._transport.is_closing():
+            return
+        self._transport.resume_reading()
+        if request.error and not self.gone:
+            # Most clients read our refusal only once they have sent everything.
+            server.loop.call_later(DISCARD_FOR_S, self._transport.close)
+        elif self._reader.ended:
+            self._transport.close()
+
+    def _write(self, data: bytes) -> None:
+        if not self._transport.is_closing():
+            self._transport.write(data)
+            if self._transport.get_write_buffer_size() > MOST_UNREAD_BYTES:
+                self._transport.abort()
+
+
+class Server:
+    def __init__(self, node: Node, handler: Handler, most_bytes: int, scheme: str) -> None:
+        self.bodies, self.scheme, self.stopping = Bodies(most_bytes), scheme, False
+        self.connections: set[Connection] = set()
+        self.answering: set[Connection] = set()
+        """Some of them may have been lost since."""
+        self.loop = asyncio.get_running_loop()
+        self._intake, self._handler = node.intake, handler
+        metrics.CONNECTIONS.labels(node.protocol.name).set_function(self.connections.__len__)
+
+    async def answer(self, request: Request) -> Response:
+        try:
+            if request.error and not request.method:
+                await self._intake.refuse(request.arrival(), request.error)
+                return plain(400, request.error.detail)
+            return await self._handler(request)
+        except Exception:
+            log.exception("a request failed", peer=request.client.peer)
+            return plain(500, "The request failed here; send it again.")
+
+    async def expire(self) -> None:
+        while True:
+            await asyncio.sleep(REQUEST_WITHIN_S / 12)
+            now = monotonic()
+            for each in list(self.connections):
+                each.expire(now)
+
+    async def finish(self, within_s: float) -> None:
+        self.stopping, until = True, monotonic() + within_s
+        while (self.connections or self.answering) and monotonic() < until:
+            for each in list(self.connections):
+                each.close_if_idle()
+            await asyncio.sleep(0.05)
+
+
+@asynccontextmanager
+async def serve_http(
+    node: Node, endpoint: Endpoint, handler: Handler, most_bytes: int
+) -> AsyncIterator[None]:
+    """`handler` gets each request once its body is whole, or with an `error` that says why not."""
+    settings, tls = node.settings, server_tls(node.settings)
+    variable = f"FIELDSTREAM_{endpoint.name.upper()}_PORT"
+    listener = listening_socket(settings.listen, settings.port(endpoint), variable)
+    server = Server(node, handler, most_bytes, "https" if tls else "http")
+    listening = await server.loop.create_server(
+        lambda: Connection(server), sock=listener, ssl=tls, backlog=4096
+    )
+    node.service.spawn(server.expire())
+    try:
+        yield
+    finally:
+        listening.close()
+        await server.finish(settings.ack_timeout_s + 1)
