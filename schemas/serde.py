@@ -9,10 +9,13 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 from fastavro import parse_schema, schemaless_reader
 
+from schemas import columns
 from schemas.record import RECORDS, Part, Record
 from schemas.writer import writer_of
 
 HEADER_BYTES = 5
+LARGE_BYTES = 400
+"""From this size, reading by column is the quicker."""
 
 
 class UndecodableError(ValueError):
@@ -85,11 +88,15 @@ def _decoder(schema_id: int) -> Callable[[bytes], Record]:
     cls = record_class(schema_id)
     writer = _parsed(schema_id)
     reader = None if schema_id == cls.schema_id else _parsed(cls.schema_id)
+    by_column = None if reader else columns.reader_of(published()[schema_id])
 
     def read(value: bytes) -> Record:
-        source = BytesIO(value)
-        source.seek(HEADER_BYTES)
-        record: Record = _build(cls, schemaless_reader(source, writer, reader))
+        fields: Any = by_column and len(value) > LARGE_BYTES and by_column(value, HEADER_BYTES)
+        if not fields:
+            source = BytesIO(value)
+            source.seek(HEADER_BYTES)
+            fields = schemaless_reader(source, writer, reader)
+        record: Record = _build(cls, fields)
         return record
 
     return read

@@ -1,7 +1,7 @@
 """Avro's binary encoding of a record, compiled once from its schema into one expression.
 
 fastavro gives the same bytes, but looks each value's type up as it goes, which made it the largest
-cost of an ingress after parsing. It still does all the reading, and the tests compare the two.
+cost of an ingress after parsing. The tests compare the two.
 """
 
 import struct

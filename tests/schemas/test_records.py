@@ -7,10 +7,11 @@ import pytest
 
 import schemas.catalogue  # noqa: F401  (declares every record)
 from runtime.kafka import partition_of
+from schemas import columns
 from schemas.avsc import schema_of
 from schemas.events import Tick
 from schemas.record import RECORDS
-from schemas.serde import UndecodableError, decode, encode, published
+from schemas.serde import UndecodableError, _parsed, decode, encode, published
 
 
 @pytest.mark.parametrize("schema_id", RECORDS)
@@ -18,23 +19,25 @@ def test_a_record_is_as_it_was_published(schema_id):
     assert published().get(schema_id) == schema_of(RECORDS[schema_id]), "run `make schemas`"
 
 
-def made_up(schema, rng, named):
+def made_up(schema, rng, named, longs=(0, -1, 63, 64, -(2**63), 2**63 - 1, 2**41)):
     if isinstance(schema, list):
-        present = made_up(schema[1], rng, named)
+        present = made_up(schema[1], rng, named, longs)
         return rng.choice([None, present, present])
     schema = named.get(schema, {"type": schema}) if isinstance(schema, str) else schema
     if schema.get("logicalType") == "date":
         return date.fromordinal(rng.randrange(700_000, 800_000))
     if schema["type"] == "record":
         named[f"{schema['namespace']}.{schema['name']}"] = schema
-        return {each["name"]: made_up(each["type"], rng, named) for each in schema["fields"]}
+        return {each["name"]: made_up(each["type"], rng, named, longs) for each in schema["fields"]}
     if inner := schema.get("items") or schema.get("values"):
-        items = rng.choices([made_up(inner, rng, named) for _ in range(2)], k=rng.randrange(5))
+        items = rng.choices(
+            [made_up(inner, rng, named, longs) for _ in range(2)], k=rng.randrange(5)
+        )
         return items if "items" in schema else {f"键{n}": each for n, each in enumerate(items)}
     return {
         "string": rng.choice(["", "a", "瓦斯" * 40]),
         "bytes": rng.randbytes(rng.randrange(200)),
-        "long": rng.choice([0, -1, 63, 64, -(2**63), 2**63 - 1, rng.getrandbits(41)]),
+        "long": rng.choice([*longs, rng.getrandbits(41)]),
         "double": rng.choice([0.0, -0.0, rng.uniform(-1e9, 1e9)]),
         "boolean": rng.random() < 0.5,
     }[schema["type"]]
@@ -48,6 +51,22 @@ def test_we_write_the_bytes_that_fastavro_writes(schema_id):
         fastavro.schemaless_writer(out, schema, made_up(schema, rng, {}))
         wire = b"\0" + schema_id.to_bytes(4) + out.getvalue()
         assert encode(decode(wire)) == wire
+
+
+@pytest.mark.parametrize("schema_id", [n for n in RECORDS if columns.reader_of(published()[n])])
+def test_reading_by_column_gives_what_fastavro_reads_or_stands_aside(schema_id):
+    schema, rng = published()[schema_id], random.Random(schema_id)
+    for n in range(200):
+        out = io.BytesIO()
+        fastavro.schemaless_writer(out, schema, made_up(schema, rng, {}, (0, -1, 63, 64, 2**41)))
+        body = bytearray(out.getvalue())
+        if n % 2:
+            body[rng.randrange(len(body))] = rng.choice([0, 1, 2, 3, 128, 255])
+        ours = columns.reader_of(schema)(bytes(body), 0)
+        assert ours or n % 2
+        if ours:
+            theirs = fastavro.schemaless_reader(io.BytesIO(body), _parsed(schema_id), None)
+            assert repr(ours) == repr(theirs)
 
 
 def test_confluent_framing():
