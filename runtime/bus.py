@@ -8,6 +8,7 @@ from time import monotonic
 from typing import Any
 
 from aiokafka import AIOKafkaProducer
+from aiokafka.codec import lz4_encode
 from aiokafka.errors import KafkaError
 
 from runtime import kafka
@@ -24,6 +25,9 @@ STALLED_AFTER_S = 5
 Message = tuple[str, int, bytes | None, bytes | None]
 """A topic's full name, a partition, a key and a value."""
 Batches = Mapping[tuple[str, int], Sequence[tuple[bytes | None, bytes | None]]]
+
+# aiokafka has no setting for the level. Its 9 costs ten times as much, and more in a large batch.
+lz4_encode.__defaults__ = (1,)
 
 
 class TooLargeError(ValueError):
