@@ -8,6 +8,7 @@ from ingress.mine import codec
 from ingress.mine.ftp.control import FtpError
 from ingress.mine.ftp.data import Transfer
 from ingress.mine.ftp.tree import File, Files
+from ingress.mine.turns import Turns
 from ingress.node import Node
 from runtime.errors import UnavailableError
 from schemas.mine.site import Mine
@@ -21,6 +22,7 @@ class Uploads:
     def __init__(self, node: Node) -> None:
         self.node = node
         self.files = Files()
+        self._turns = Turns()
         self._by_user: dict[bytes, dict[str, Mine]] = {}
         self._version = -1
 
@@ -94,6 +96,7 @@ class Uploads:
         return said
 
     async def _store(self, arrival: Arrival, mine: Mine) -> str:
+        await self._turns.take(mine.id, len(arrival.payload))
         name, decoded = arrival.context["file"], codec.decode(arrival, mine)
         try:
             await self.node.intake.store(arrival, decoded)
