@@ -68,6 +68,11 @@ class Member:
         except (KafkaError, TimeoutError) as error:
             log.info("offsets were not committed", error=repr(error))
 
+    def caught_up(self, last: Mapping[Any, Any]) -> bool:
+        """Whether each of these messages was the newest of its partition when it was fetched."""
+        mine, end_of = self.assignment(), self._consumer.highwater
+        return all(p in mine and (end_of(p) or 0) <= each.offset + 1 for p, each in last.items())
+
     def _behind(self) -> list[tuple[int, int]]:
         mine = self.assignment()
         return [

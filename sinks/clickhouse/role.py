@@ -42,8 +42,11 @@ class Sink:
     async def _gather(self) -> tuple[list[Any], dict[Any, Any]]:
         messages: list[Any] = []
         last: dict[Any, Any] = {}
-        size, until = 0, monotonic() + self._service.settings.sink_batch_s
+        size, wait_s = 0, self._service.settings.sink_batch_s
+        until, overdue = monotonic() + wait_s, now_ms() - 2000 * wait_s
         while size < BATCH_BYTES and len(messages) < BATCH_MESSAGES and monotonic() < until:
+            if messages and messages[0].timestamp < overdue and self._member.caught_up(last):
+                break  # The end of a backlog has waited long enough.
             for place, fetched in (await self._member.fetch(until - monotonic())).items():
                 messages += fetched
                 size += sum([each.serialized_value_size for each in fetched])
