@@ -8,7 +8,7 @@ from time import monotonic
 
 from ingress.arrival import Arrival, Decoded
 from ingress.charger import answers, asdu, codec, layouts, link, reading
-from ingress.charger.callers import Caller, dialect_of, given_id, rules_of
+from ingress.charger.auth import Caller, dialect_of, given_id, rules_of
 from ingress.charger.connection import Connection
 from ingress.charger.downlink import RECEIPT_HEAD, Downlink
 from ingress.charger.frames import APCI_BYTES

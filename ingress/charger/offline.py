@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ingress.arrival import Arrival, Decoded
 from ingress.charger import asdu, codec, frames, layouts, reading
-from ingress.charger.callers import Directory, dialect_of, given_id, readings
+from ingress.charger.auth import Directory, dialect_of, given_id, readings
 from ingress.charger.codec import Identity
 from ingress.charger.frames import UnreadableError
 from runtime.registry import Registry

@@ -9,7 +9,7 @@ from time import monotonic
 from pydantic import Field
 
 from ingress.charger.balances import open_balances
-from ingress.charger.errands import Errands
+from ingress.charger.commands import Errands
 from ingress.charger.line import Line
 from ingress.charger.switchboard import Switchboard
 from ingress.node import Node

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from ingress.charger.callers import Caller, Directory, concentrator_name, rules_of
+from ingress.charger.auth import Caller, Directory, concentrator_name, rules_of
 from ingress.node import Node
 from runtime import metrics
 from schemas.charger.site import Pile

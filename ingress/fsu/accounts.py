@@ -3,7 +3,7 @@
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ingress.fsu.signing import Account
+from ingress.fsu.auth import Account
 from runtime.registry import MOST_RETIRED
 
 MOST_OFFERED = 4

@@ -7,10 +7,10 @@ from xml.sax.saxutils import escape
 
 from ingress.arrival import Arrival, BadInputError, Decoded
 from ingress.fsu import document, rows, values
+from ingress.fsu.auth import Account
 from ingress.fsu.document import Message, below, children_of, fields_of, key_of
 from ingress.fsu.masking import MASK, mask
 from ingress.fsu.requests import TIME_PARTS
-from ingress.fsu.signing import Account
 from ingress.values import time_of
 from ingress.xml import Element
 from schemas.fsu import events

@@ -8,11 +8,11 @@ from datetime import datetime
 
 from ingress import soap, xml
 from ingress.arrival import Arrival, BadInputError, Decoded
-from ingress.fsu import document, signing, values
+from ingress.fsu import auth, document, values
+from ingress.fsu.auth import Account, Recipe
 from ingress.fsu.document import Message
 from ingress.fsu.masking import mask
 from ingress.fsu.memory import Standing
-from ingress.fsu.signing import Account, Recipe
 from schemas.fsu.events import Login, Result
 from schemas.fsu.site import Unit
 from schemas.text import shown
@@ -126,11 +126,11 @@ def _authenticate(
     unit, accounts, fields = standing.unit, standing.accounts.valid, message.fields
     if message.name == "LOGIN":
         given = fields.get("username", ""), fields.get("password", ""), fields.get("algtype", "0")
-        report.account = signing.holder(*given, accounts)
+        report.account = auth.holder(*given, accounts)
         accounts = (report.account,)
     if header:
         bodies = (body, message.call.argument.encode()) if message.call else (body,)
-        report.account, report.recipe = signing.signer(header, bodies, accounts, unit.id)
+        report.account, report.recipe = auth.signer(header, bodies, accounts, unit.id)
     if message.name != "LOGIN" and not standing.logged_in:
         why = "has been offline since its login" if standing.login else "has not logged in"
         raise BadInputError("not_logged_in", f"the unit {why}")
@@ -152,7 +152,7 @@ def _content(message: Message, arrival: Arrival, unit: Unit) -> Decoded:
     login = Login(
         **arrival.stamp(),
         user=fields.get("username", ""),
-        algorithm=signing.algorithm_of(fields.get("algtype", "0")),
+        algorithm=auth.algorithm_of(fields.get("algtype", "0")),
         ip=fields.get("fsuip"),
         mac=fields.get("fsumac"),
         firmware=fields.get("fsuver"),

@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 from msgspec import Struct, json
 
 from ingress.fsu.accounts import Accounts
-from ingress.fsu.signing import Account, Recipe
+from ingress.fsu.auth import Account, Recipe
 from ingress.node import Node
 from runtime.registry import Registry, secrets_of
 from schemas.events import RegistryEntry, SiteState

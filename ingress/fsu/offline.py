@@ -7,10 +7,10 @@ from dataclasses import replace
 from ingress.arrival import Arrival, BadInputError, Decoded
 from ingress.fsu import answers, codec, document
 from ingress.fsu.accounts import Accounts
+from ingress.fsu.auth import Account
 from ingress.fsu.door import frames
 from ingress.fsu.files import codec as files
 from ingress.fsu.memory import Standing, standing_of
-from ingress.fsu.signing import Account
 from runtime.registry import Registry
 from schemas.fsu.site import Unit
 from schemas.site import usable_id

@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from ingress import soap, xml
-from ingress.fsu import signing
+from ingress.fsu import auth
 from ingress.fsu.codec import DECLARATION, PLAIN
 from ingress.fsu.memory import Standing
 from schemas.fsu import commands
@@ -157,5 +157,5 @@ def encode(args: commands.Request, standing: Standing, now: int) -> tuple[bytes,
         headers = {"Content-Type": soap.CONTENT_TYPES[soap.SOAP_11], "SOAPAction": '""'}
     recipe = standing.login.recipe if standing.login else "raw_md5"
     account = standing.accounts.current
-    headers["Authorization"] = signing.authorization(recipe, account, unit.id, body, now)
+    headers["Authorization"] = auth.authorization(recipe, account, unit.id, body, now)
     return body, headers

@@ -5,8 +5,8 @@ from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 
 from ingress.fsu.caller import open_caller
+from ingress.fsu.commands import Errands
 from ingress.fsu.door.server import serve_doors
-from ingress.fsu.errands import Errands
 from ingress.fsu.files.access import Access
 from ingress.fsu.files.sweep import Sweeper
 from ingress.fsu.files.upgrade import Upgrader

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from ingress.arrival import Arrival, Decoded
 from ingress.vapor import codec
-from ingress.vapor.keys import keys_of
+from ingress.vapor.auth import keys_of
 from runtime.registry import Registry
 from schemas.site import usable_id
 from schemas.vapor.site import Station

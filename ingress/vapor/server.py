@@ -11,9 +11,9 @@ from ingress import soap
 from ingress.arrival import Arrival, BadInputError
 from ingress.http import Bodies, serve_http
 from ingress.node import Node
-from ingress.vapor import codec, shutting
+from ingress.vapor import codec, commands
+from ingress.vapor.auth import LEARNED, keys_of
 from ingress.vapor.codec import Upload
-from ingress.vapor.keys import LEARNED, keys_of
 from runtime.clock import now_ms
 from runtime.errors import UnavailableError
 from schemas.vapor.events import GunEvents
@@ -66,14 +66,14 @@ class Service:
             if (changed := keys.after(upload.key, upload.new_key)) != keys:
                 await node.learn(site_id, LEARNED, changed.dumped())
         await self._see_claims(site_id, upload)
-        steps = list(shutting.confirmations(node.desk, site_id, upload.decoded))
+        steps = list(commands.confirmations(node.desk, site_id, upload.decoded))
         await node.intake.store(arrival, upload.decoded, steps)
         if (code := upload.code) != codec.STORED:
             return _response(upload, code)
         guns: list[str] = []
         with suppress(UnavailableError):  # The message is stored; the command can wait.
             told = {step.command_id: step for _, step in steps}
-            guns = await shutting.guns_to_shut(node.desk, site_id, told)
+            guns = await commands.guns_to_shut(node.desk, site_id, told)
         repeat = self._repeats(hash((site_id, upload.content)))
         return _response(upload, codec.DUPLICATE if repeat else code, guns=guns)
 
@@ -105,6 +105,6 @@ def _response(
 
 @asynccontextmanager
 async def serve(node: Node) -> AsyncIterator[None]:
-    node.desk.book.listeners.append(partial(shutting.settle, node.desk))
+    node.desk.book.listeners.append(partial(commands.settle, node.desk))
     async with serve_http(node, node.protocol.endpoints[0], Service(node).handle):
         yield

@@ -14,10 +14,10 @@ from ingress.http import Bodies, serve_http
 from ingress.messages import MOST_REJECTS, encodable
 from ingress.node import Node
 from ingress.water import codec, document, masking
-from ingress.water.control import Control
+from ingress.water.auth import Projects, Vendor
+from ingress.water.commands import Control
 from ingress.water.item import Item, wrong
 from ingress.water.message_schema import message_schema
-from ingress.water.projects import Projects, Vendor
 from runtime.errors import UnavailableError
 from schemas.catalogue import SITE_STATE
 from schemas.times import is_flagged

@@ -5,13 +5,13 @@ from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, aclosing, asynccontextmanager
 from dataclasses import dataclass
 
+from ingress.fsu.auth import Account
 from ingress.fsu.caller import Caller
 from ingress.fsu.files.ftp import open_ftp
 from ingress.fsu.files.ledger import Listed
 from ingress.fsu.files.remote import FilesError, RefusedError, Remote
 from ingress.fsu.files.sftp import open_sftp
 from ingress.fsu.memory import FILE_ACCOUNT, HOST_KEY, Standing, Standings
-from ingress.fsu.signing import Account
 from ingress.node import Node
 from schemas.fsu.commands import GetFtp
 from schemas.fsu.site import Unit

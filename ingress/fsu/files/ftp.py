@@ -9,9 +9,9 @@ from typing import Any
 
 import aioftp
 
+from ingress.fsu.auth import Account
 from ingress.fsu.files.ledger import Listed
 from ingress.fsu.files.remote import CHUNK_BYTES, CONNECT_WITHIN_S, FilesError, RefusedError
-from ingress.fsu.signing import Account
 from schemas.times import millis
 
 MOST_REPLY_LINES = 5000

@@ -7,9 +7,9 @@ from collections.abc import AsyncGenerator, AsyncIterable, AsyncIterator, Iterat
 from contextlib import asynccontextmanager, contextmanager, suppress
 from typing import Any
 
+from ingress.fsu.auth import Account
 from ingress.fsu.files.ledger import Listed
 from ingress.fsu.files.remote import CHUNK_BYTES, CONNECT_WITHIN_S, FilesError, RefusedError
-from ingress.fsu.signing import Account
 from schemas.fsu.site import Unit
 
 with warnings.catch_warnings(action="ignore"):  # It names DSA, which cryptography deprecates.

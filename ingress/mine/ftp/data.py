@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import Any, Literal
 
 from ingress.mine.ftp.control import Control, FtpError
-from ingress.mine.ftp.options import FtpSettings
+from ingress.mine.settings import FtpSettings
 from runtime.listen import plain_address
 
 CONNECT_WITHIN_S = 20

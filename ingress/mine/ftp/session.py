@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from ingress.mine.ftp import tree
 from ingress.mine.ftp.control import Control, FtpError
 from ingress.mine.ftp.data import Channel, Channels
-from ingress.mine.ftp.options import FtpSettings
+from ingress.mine.settings import FtpSettings
 from ingress.mine.uploads import Uploads
 from schemas.mine.site import Mine
 

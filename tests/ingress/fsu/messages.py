@@ -3,8 +3,8 @@
 from ingress.arrival import Arrival
 from ingress.fsu import answers, codec
 from ingress.fsu.accounts import Accounts
+from ingress.fsu.auth import Account
 from ingress.fsu.memory import Session, Standing
-from ingress.fsu.signing import Account
 from schemas.fsu.site import Unit
 from simulators.fsu import wire
 

@@ -2,7 +2,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ingress.fsu.accounts import Accounts
-from ingress.fsu.signing import Account
+from ingress.fsu.auth import Account
 
 OLD, NEW = Account("admin", "old"), Account("admin", "new")
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ingress.fsu import signing
+from ingress.fsu import auth
 from tests.ingress.fsu.messages import (
     CONFIGURATION,
     HEAD,
@@ -55,13 +55,13 @@ def in_soap(inner, opening='<ns1:invoke xmlns:ns1="http://LSCService.chinamobile
 def test_the_two_token_recipes():
     text = "8F8FBF93D48DA1A22AD61F2B4BA89E18AD216099B9BD73802616F1F80303E2F1"
     firmware = "b210685684fb91a55988945285a507b059992b38daca381b312b23031aea09b7"
-    account, body = signing.Account("admin", "example"), b"<Request/>"
+    account, body = auth.Account("admin", "example"), b"<Request/>"
     for recipe, header in {
         "raw_md5": f'appid="admin",token="{text}",v="4.5.0"',
         "hex_md5": f'appid="{ID}",token="{firmware}",v="4.5.0",tm="1722484800"',
     }.items():
-        assert signing.authorization(recipe, account, ID, body, NOON) == header
-        assert signing.signer(header, [body], [account], ID) == (account, recipe)
+        assert auth.authorization(recipe, account, ID, body, NOON) == header
+        assert auth.signer(header, [body], [account], ID) == (account, recipe)
 
 
 @pytest.mark.parametrize("algorithm", HASHES)
@@ -281,4 +281,4 @@ def test_the_token_is_an_hmac_as_rfc_2104_defines_it(password, body):
     key = (hashlib.sha256(key).digest() if len(key) > 64 else key).ljust(64, b"\0")
     inner = hashlib.sha256(bytes(b ^ 0x36 for b in key) + hashlib.md5(body).digest()).digest()
     outer = hashlib.sha256(bytes(b ^ 0x5C for b in key) + inner).hexdigest()
-    assert signing.token("raw_md5", password, body) == outer.upper()
+    assert auth.token("raw_md5", password, body) == outer.upper()

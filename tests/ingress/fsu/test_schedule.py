@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 from ingress.fsu.accounts import Accounts
+from ingress.fsu.auth import Account
 from ingress.fsu.budget import Budget, CrowdedError, Turnstile
 from ingress.fsu.memory import ACCOUNTS, standing_of
 from ingress.fsu.schedule import next_turn
-from ingress.fsu.signing import Account
 from runtime.registry import Registry
 from schemas.fsu.site import Unit
 from tests.ingress.fsu.messages import ID, standing

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from ingress import sm3
 from ingress.arrival import Arrival
 from ingress.vapor import cipher, codec
-from ingress.vapor.keys import Keys
+from ingress.vapor.auth import Keys
 from schemas.serde import encode
 from schemas.vapor.site import Station
 from simulators.vapor import monitor

@@ -3,6 +3,7 @@
 import asyncio
 from functools import partial
 
+from ingress.fsu.auth import Account
 from ingress.fsu.caller import Caller, Exchange, Permit
 from ingress.fsu.files.sweep import Sweeper
 from ingress.fsu.files.upgrade import Upgrader
@@ -10,7 +11,6 @@ from ingress.fsu.memory import ACCOUNTS, FILE_ACCOUNT, INTERVAL, Standings
 from ingress.fsu.outcome import Outcome, outcome_of
 from ingress.fsu.requests import FORMS
 from ingress.fsu.roster import Roster
-from ingress.fsu.signing import Account
 from ingress.fsu.tasks import Tasks
 from ingress.node import Node
 from runtime.clock import now_ms

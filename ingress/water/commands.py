@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from ingress.node import Node
-from ingress.water.projects import Projects
+from ingress.water.auth import Projects
 from runtime.errors import UnavailableError
 from schemas.events import Command
 from schemas.text import shown
