@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from functools import partial
 
+from ingress.mine.auth import Logins
 from ingress.mine.ftp import files
 from ingress.mine.ftp.control import Control, FtpError
 from ingress.mine.ftp.data import Channels
@@ -138,7 +139,7 @@ async def serve(node: Node) -> AsyncIterator[None]:
     if tls:
         tls.num_tickets = 0  # An uploader never reads them, and its close would become a reset.
     advertised = own.advertised(node.settings.node_id)
-    service = Service(Host(Uploads(node), Channels(own), own, advertised, tls))
+    service = Service(Host(Logins(node), Uploads(node), Channels(own), own, advertised, tls))
     port = settings.port(node.protocol.endpoints[0])
     listener = listening_socket(settings.listen, port, "FIELDSTREAM_MINE_PORT")
     server = await asyncio.get_running_loop().create_server(

@@ -1,7 +1,4 @@
-"""Who may upload for which mine, and what becomes of a file."""
-
-import hmac
-from collections import defaultdict
+"""What becomes of an uploaded file."""
 
 from ingress.arrival import Arrival, BadInputError
 from ingress.mine import codec
@@ -11,51 +8,14 @@ from ingress.mine.ftp.tree import File, Files
 from ingress.node import Node
 from runtime.errors import UnavailableError
 from schemas.mine.site import Mine
-from schemas.text import shown
 
 KEPT_OF_OVERSIZE = 4096
-ENCODINGS = ("utf-8", "gb18030")
 
 
 class Uploads:
     def __init__(self, node: Node) -> None:
         self.node = node
         self.files = Files()
-        self._by_user: dict[bytes, dict[str, Mine]] = {}
-        self._version = -1
-
-    def _of_user(self, user: bytes) -> dict[str, Mine]:
-        if self._version != self.node.registry.version:
-            self._version, self._by_user = self.node.registry.version, defaultdict(dict)
-            for mine in self.node.registry.all(Mine):
-                for encoding in ENCODINGS:
-                    self._by_user[mine.user.encode(encoding)][mine.id] = mine
-        return self._by_user.get(user, {})
-
-    def mines(self, user: bytes, password: bytes) -> dict[str, Mine]:
-        """Asked afresh for each command, so that a removal or a new password holds at once."""
-        return {
-            name: mine
-            for name, mine in self._of_user(user).items()
-            for secret in [mine.password.get_secret_value()]
-            if any(hmac.compare_digest(secret.encode(each), password) for each in ENCODINGS)
-        }
-
-    async def refuse_login(self, user: bytes, name: str, peer: str) -> None:
-        arrival = Arrival(b"USER " + user + b"\r\nPASS ***\r\n", peer, name)
-        error = BadInputError("unknown_site", f"no registered mine has the user {shown(name)}")
-        if mines := self._of_user(user):
-            arrival.site_id, arrival.auth = min(mines), "failed"
-            error = BadInputError("bad_password", f"the password of {shown(name)} is wrong")
-        await self.node.intake.refuse(arrival, error)
-
-    async def refuse_folder(self, mine: str, path: str, user: str, peer: str) -> None:
-        known = self.node.registry.get(Mine, mine) is not None
-        arrival = Arrival(path.encode(), peer, mine, "failed" if known else "unknown_site")
-        why = "another login's mine" if known else "no registered mine"
-        detail = f"the user {shown(user)} tried {shown(path)}, which names {why}"
-        cause = "wrong_login" if known else "unknown_site"
-        await self.node.intake.refuse(arrival, BadInputError(cause, detail))
 
     async def take(
         self, mine: Mine, name: str, transfer: Transfer, peer: str, *, appended: bool

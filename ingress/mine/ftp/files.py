@@ -23,11 +23,11 @@ async def _path(session: Session, given: bytes, *, file: bool = False) -> tree.P
         raise FtpError(553, "The path is too long.")
     if name is None or name in session.mines:
         return path
-    uploads = session.host.uploads
-    if await uploads.node.recheck():
+    logins = session.host.logins
+    if await logins.node.recheck():
         return await _path(session, given, file=file)
     user = session.text(session.user)
-    await uploads.refuse_folder(name, "/" + "/".join(path), user, session.control.peer)
+    await logins.refuse_folder(name, "/" + "/".join(path), user, session.control.peer)
     raise FtpError(550, "That folder is not of a mine that this login may write.")
 
 

@@ -5,6 +5,7 @@ import ssl
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ingress.mine.auth import Logins
 from ingress.mine.ftp import tree
 from ingress.mine.ftp.control import Control, FtpError
 from ingress.mine.ftp.data import Channel, Channels
@@ -20,6 +21,7 @@ Reply = tuple[int, str] | None
 class Host:
     """What all sessions share."""
 
+    logins: Logins
     uploads: Uploads
     channels: Channels
     settings: FtpSettings
@@ -41,7 +43,7 @@ class Session:
 
     @property
     def mines(self) -> dict[str, Mine]:
-        return self.host.uploads.mines(self.user, self.password)
+        return self.host.logins.mines(self.user, self.password)
 
     def text(self, given: bytes) -> str:
         name, encoding = tree.name_of(given, self.mines)
@@ -71,11 +73,11 @@ class Session:
     async def pass_(self, given: bytes) -> Reply:
         if not self.user:
             return 503, "Send USER first."
-        self.password, uploads = given, self.host.uploads
-        self.logged_in = bool(self.mines or (await uploads.node.recheck() and self.mines))
+        self.password, logins = given, self.host.logins
+        self.logged_in = bool(self.mines or (await logins.node.recheck() and self.mines))
         if self.logged_in:
             return 230, "Logged in."
-        await uploads.refuse_login(self.user, self.text(self.user), self.control.peer)
+        await logins.refuse_login(self.user, self.text(self.user), self.control.peer)
         await asyncio.sleep(0.3)
         self._refusals += 1
         if self._refusals < MOST_REFUSALS:
