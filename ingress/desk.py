@@ -79,13 +79,11 @@ class Desk:
         result: dict[str, str] | None = None,
     ) -> tuple[Topic, CommandStatus]:
         """A step to store together with the device's answer, as `Intake.store`'s `also`."""
-        if state in RANK:
-            metrics.COMMANDS.labels(self._protocol, state).inc()
         return COMMAND_STATUS, step_of(command, state, self._bus.settings.node_id, reason, result)
 
-    def send(self, step: tuple[Topic, CommandStatus]) -> None:
-        """Publishes a step without waiting for Kafka."""
-        self._bus.send(*step)
+    def end(self, command: Command, state: CommandState, reason: str) -> None:
+        """Publishes the last step without waiting for Kafka."""
+        self._bus.send(*self.step(command, state, reason))
 
     async def report(
         self,

@@ -18,7 +18,7 @@ from runtime.logs import log
 from schemas.charger import commands
 from schemas.charger.site import Pile
 from schemas.charger.tariff import Tariff
-from schemas.events import Command, CommandState
+from schemas.events import Command
 from schemas.protocol import CommandArgs
 
 CROWDED_S = 0.05
@@ -85,7 +85,7 @@ class Errands:
             args = self._desk.arguments(command)
             order = await self._order(command, args, line, pile)
         except (ValueError, UserError) as error:
-            self._end(command, "failed", f"It was not sent: {str(error).rstrip('.')}.")
+            self._desk.end(command, "failed", f"It was not sent: {str(error).rstrip('.')}.")
             return None
         while line.is_ready and line.connection.link.is_crowded:
             await asyncio.sleep(CROWDED_S)
@@ -95,7 +95,9 @@ class Errands:
             await self._node.bus.publish((self._node.protocol.decoded, order.notice))
         if not line.is_ready:
             if order.once:
-                self._end(command, "failed", "It was not sent: the connection closed just before.")
+                self._desk.end(
+                    command, "failed", "It was not sent: the connection closed just before."
+                )
             return None
         sent = line.awaited[command.command_id] = Sent(command, args, order.model_id)
         self._send(line, sent, order)
@@ -126,7 +128,7 @@ class Errands:
     def _send(self, line: Line, sent: Sent, order: Order) -> None:
         command, delivered = sent.command, None
         if isinstance(sent.args, commands.AnswerCard):  # It has no answer but the link's own.
-            delivered = partial(self._end, command, "succeeded", "The pile acknowledged it.")
+            delivered = partial(self._desk.end, command, "succeeded", "The pile acknowledged it.")
         expires = monotonic() + ((command.expires_at or 0) - now_ms()) / 1000
         line.connection.send(Outgoing(order.asdu(), expires, delivered))
 
@@ -142,6 +144,3 @@ class Errands:
                 return
             if not (order.once or sent.heard or line.connection.link.is_crowded):
                 self._send(line, sent, order)
-
-    def _end(self, command: Command, state: CommandState, reason: str) -> None:
-        self._desk.send(self._desk.step(command, state, reason))

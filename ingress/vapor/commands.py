@@ -61,4 +61,4 @@ async def guns_to_shut(desk: Desk, site_id: str, told: dict[str, CommandStatus])
 def settle(desk: Desk, ticket: Ticket) -> None:
     """Two nodes may each have taken a part of the confirmation at the same moment."""
     if ticket.command and ticket.result and ticket.state == "claimed" and not waiting_guns(ticket):
-        desk.send(desk.step(ticket.command, "succeeded", "The station confirmed each gun."))
+        desk.end(ticket.command, "succeeded", "The station confirmed each gun.")

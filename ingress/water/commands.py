@@ -43,7 +43,7 @@ class Control:
             if isinstance(self._order(command), str):
                 await self._node.registry.synced()  # Its definition may be moments old.
             if isinstance(refusal := self._order(command), str):
-                self._node.desk.send(self._node.desk.step(command, "failed", refusal))
+                self._node.desk.end(command, "failed", refusal)
             for poll in self._polls.get(command.site_id, ()):
                 poll.set()
 

@@ -6,10 +6,11 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 
+from runtime import metrics
 from runtime.clock import now_ms
 from runtime.reader import Follower, following
 from runtime.settings import Settings
-from schemas.catalogue import COMMAND_STATUS, DISPATCH
+from schemas.catalogue import COMMAND_STATUS, DISPATCH, PROTOCOLS
 from schemas.events import Command, CommandState, CommandStatus
 from schemas.record import Record
 from schemas.times import DAY, HOUR, MINUTE
@@ -126,6 +127,9 @@ def step_of(
     reason: str = "",
     result: dict[str, str] | None = None,
 ) -> CommandStatus:
+    """A step to publish. One that ends the command is counted."""
+    if state in RANK and command.protocol in PROTOCOLS:
+        metrics.COMMANDS.labels(command.protocol, state).inc()
     return CommandStatus(
         command_id=command.command_id,
         protocol=command.protocol,

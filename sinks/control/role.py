@@ -147,8 +147,6 @@ class Control:
     ) -> None:
         node = self._bus.settings.node_id
         self._bus.send(COMMAND_STATUS, step_of(command, state, node, reason[:1000], result))
-        if state in RANK and command.protocol in PROTOCOLS:
-            metrics.COMMANDS.labels(command.protocol, state).inc()
 
 
 async def start(service: Service) -> None:
