@@ -9,7 +9,7 @@ from aiohttp import web
 from aiokafka import AIOKafkaProducer
 
 
-async def serve(port: int, topic: str) -> None:
+async def started_producer() -> AIOKafkaProducer:
     producer = AIOKafkaProducer(
         bootstrap_servers=os.environ["FIELDSTREAM_KAFKA"],
         acks="all",
@@ -18,6 +18,11 @@ async def serve(port: int, topic: str) -> None:
         max_batch_size=1_000_000,
     )
     await producer.start()
+    return producer
+
+
+async def serve(port: int, topic: str) -> None:
+    producer = await started_producer()
 
     async def handle(request: web.BaseRequest) -> web.Response:
         if request.method == "POST":

@@ -9,6 +9,8 @@ import uvloop
 from aiohttp import web
 from aiokafka import AIOKafkaProducer
 
+from benchmarks.ceiling import started_producer
+
 STARTDT = bytes.fromhex("68040007000000")
 
 
@@ -30,14 +32,7 @@ class Holder(asyncio.Protocol):
 
 
 async def serve(port: int, topic: str) -> None:
-    producer = AIOKafkaProducer(
-        bootstrap_servers=os.environ["FIELDSTREAM_KAFKA"],
-        acks="all",
-        enable_idempotence=True,
-        compression_type="lz4",
-        max_batch_size=1_000_000,
-    )
-    await producer.start()
+    producer = await started_producer()
     loop = asyncio.get_running_loop()
     await loop.create_server(lambda: Holder(producer, topic), "127.0.0.1", port, backlog=4096)
 

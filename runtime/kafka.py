@@ -2,7 +2,7 @@
 
 import asyncio
 import ssl
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Awaitable, Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
 from typing import Any
@@ -123,9 +123,7 @@ async def _check_login(settings: Settings) -> None:
 
 async def close(client: Any, within_s: float = 2) -> None:
     """With Kafka away a client would wait for ever to stop, so its sockets are closed under it."""
-    stopping = asyncio.ensure_future(client.stop() if hasattr(client, "stop") else client.close())
-    stopping.add_done_callback(lambda task: task.cancelled() or task.exception())
-    await asyncio.wait([stopping], timeout=within_s)
+    stopping = await _tried(client.stop() if hasattr(client, "stop") else client.close(), within_s)
     if stopping.done():
         return
     stopping.cancel()
@@ -136,9 +134,15 @@ async def close(client: Any, within_s: float = 2) -> None:
         if sender.sender_task:
             sender.sender_task.cancel()
     # In a task of its own: it may raise the cancellation of a read that it was waiting for.
-    closing = asyncio.ensure_future((getattr(client, "client", None) or client._client).close())
-    closing.add_done_callback(lambda task: task.cancelled() or task.exception())
-    await asyncio.wait([closing], timeout=within_s)
+    await _tried((getattr(client, "client", None) or client._client).close(), within_s)
+
+
+async def _tried(work: Awaitable[Any], within_s: float) -> asyncio.Future[Any]:
+    """Waits so long for the work, which may go on. Whatever it raises is dropped."""
+    task = asyncio.ensure_future(work)
+    task.add_done_callback(lambda _: task.cancelled() or task.exception())
+    await asyncio.wait([task], timeout=within_s)
+    return task
 
 
 @contextmanager
