@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-from runtime.errors import UserError
+from runtime.errors import SettingsError, UserError
 from runtime.settings import Settings
 
 CLIENT, SEAL_KEY = "client.json", "seal-key"
@@ -17,6 +17,11 @@ class Deployment:
     settings: Settings
     endpoints: dict[str, str]
     """Empty unless it is a local stack."""
+
+    def address_of(self, protocol: str) -> str:
+        if address := self.endpoints.get(protocol):
+            return address
+        raise SettingsError(f"No local stack serves {protocol}: give its address with --target.")
 
 
 def find(data_dir: Path | None) -> Deployment:

@@ -6,17 +6,17 @@ import json
 import re
 import sys
 from collections.abc import Iterable, Sequence
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime
 from typing import Any
 
 from rich.cells import cell_len
 
 from schemas.record import Record
 from schemas.serde import published
+from schemas.times import moment_of
 
 CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 FORMULA = re.compile(r"[\s\x00-\x1f]*[=+\-@＝＋－＠]|[\t\r\n]")
-EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def printable(text: str) -> str:
@@ -56,7 +56,7 @@ def _readable(value: Any, schema: Any, named: dict[str, Any]) -> Any:
     if value is None or isinstance(schema, str):
         return value
     if schema.get("logicalType") == "timestamp-millis":
-        return EPOCH + timedelta(milliseconds=value)
+        return moment_of(value)
     if schema["type"] == "array":
         return [_readable(each, schema["items"], named) for each in value]
     if schema["type"] != "record":

@@ -1,6 +1,6 @@
 """Device times. They are read in the site's zone, and a wrong clock is flagged, never trusted."""
 
-from datetime import date, datetime, time, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 SECOND = 1000
 MINUTE = 60 * SECOND
@@ -20,6 +20,10 @@ def is_flagged(device_time: int, received_at: int) -> bool:
 
 def millis(moment: datetime) -> int:
     return round(moment.timestamp() * 1000)
+
+
+def moment_of(at: int) -> datetime:
+    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(milliseconds=at)
 
 
 def day_of(at: int, zone: tzinfo) -> date:

@@ -6,7 +6,6 @@ from urllib.parse import quote
 from aiohttp import web
 
 from fieldstream.api.route import Call, NotFoundError, Route
-from runtime.errors import UserError
 from schemas.fsu.events import FileKind
 from schemas.text import shown
 
@@ -17,9 +16,7 @@ FILES = "/v1/fsu/{site_id}/files"
 
 async def list_files(call: Call) -> list[dict[str, Any]]:
     """A unit's fetched files, the latest first, each with the address of its bytes."""
-    site_id, kind = call.path("site_id"), call.request.query.get("kind", "")
-    if kind and kind not in get_args(FileKind):
-        raise UserError(f"kind: expected one of {', '.join(get_args(FileKind))}.")
+    site_id, kind = call.path("site_id"), call.choice("kind", get_args(FileKind))
     if site_id not in call.api.registry.records["fsu"]:
         raise NotFoundError(f"The registry has no fsu site {shown(site_id)}.")
     files = await call.api.tables.rows(

@@ -5,7 +5,6 @@ from typing import Annotated
 import typer
 
 from fieldstream.cli.options import DataDir, ProtocolName, protocol_named, run
-from runtime.errors import SettingsError
 
 generate = typer.Typer(
     help="Print what Kafka's and ClickHouse's administrators must run.", no_args_is_help=True
@@ -45,8 +44,7 @@ def probe(
     from fieldstream.probe import probe
 
     named, deployment = protocol_named(protocol), find(data_dir)
-    if not (address := target or deployment.endpoints.get(protocol)):
-        raise SettingsError(f"No local stack serves {protocol}: give its address with --target.")
+    address = target or deployment.address_of(protocol)
     run(probe(deployment.settings, named, address, wait))
     print(f"A {protocol} message was acknowledged at {address}, and is in raw_messages.")
 

@@ -41,9 +41,7 @@ def simulate(
     played = [each for each in entries if isinstance(each, model)]
     if not played:
         raise SettingsError(f"{registry} has no {protocol} site.")
-    address = target or find(data_dir).endpoints.get(protocol)
-    if address is None:
-        raise SettingsError(f"No local stack serves {protocol}: give its address with --target.")
+    address = target or find(data_dir).address_of(protocol)
     if not registry:
         run(import_entries(find(data_dir).settings, entries))
     print(f"Playing {len(played)} sites against {address} for {seconds:g} s…", flush=True)

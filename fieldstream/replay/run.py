@@ -18,9 +18,9 @@ from runtime.registry import Registry
 from runtime.settings import Settings
 from schemas.catalogue import PROTOCOLS, REJECTS
 from schemas.text import shown
+from schemas.times import DAY
 from sinks.clickhouse.retention import days_kept
 
-DAY = 86_400_000
 PATIENCE_S = 60
 
 

@@ -10,15 +10,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from schemas.serde import published
-from sinks.clickhouse.columns import LABEL, TIME, Column, column_of, quoted, type_of
+from sinks.clickhouse.columns import LABEL, Column, column_of, quoted, type_of
 
-__all__ = ["LABEL", "TIME", "Column", "Sql", "Step", "Table", "Target", "View", "by_month"]
+__all__ = ["LABEL", "RAW_ID", "Column", "Sql", "Step", "Table", "Target", "View", "by_month"]
 
 EVENT_VERSION = (
     "bitShiftLeft(toUInt128(e.revision), 64)"
     " + toUInt64(9223372036854775807 - toUnixTimestamp64Milli(e.received_at))"
 )
 """The highest revision wins, then the earliest arrival."""
+RAW_ID = Column("raw_id", "String", "ifNull(e.raw_id, '')", "The arrival's unique id.")
+"""For a key that holds it, where it cannot be null."""
 
 
 def by_month(column: str) -> str:

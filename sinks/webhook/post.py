@@ -4,18 +4,16 @@ import base64
 import hashlib
 import hmac
 import json
-from datetime import UTC, datetime, timedelta
 
 from schemas.events import Alarm
-
-EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+from schemas.times import moment_of
 
 
 def body_of(alarm: Alarm) -> bytes:
     fields = dict(vars(alarm))
     for name in ("received_at", "raised_at", "changed_at", "cleared_at"):
         if fields[name] is not None:
-            moment = EPOCH + timedelta(milliseconds=fields[name])
+            moment = moment_of(fields[name])
             fields[name] = moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
     return json.dumps(fields, ensure_ascii=False).encode()
 

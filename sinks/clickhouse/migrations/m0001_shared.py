@@ -1,8 +1,7 @@
 """What all protocols share."""
 
-from sinks.clickhouse.ddl import LABEL, Column, Step, Table, View
+from sinks.clickhouse.ddl import LABEL, RAW_ID, Column, Step, Table, View
 
-RAW_ID = Column("raw_id", "String", "ifNull(e.raw_id, '')", "The arrival's unique id.")
 ENDED = "['expired', 'unknown', 'failed', 'succeeded']"
 
 STEPS: list[Step] = [

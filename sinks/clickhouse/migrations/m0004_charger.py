@@ -1,8 +1,7 @@
 """EV charging piles. Phone and card numbers are whole only in the views named `…_finance`."""
 
-from sinks.clickhouse.ddl import Column, Step, Table, View
+from sinks.clickhouse.ddl import RAW_ID, Step, Table, View
 
-RAW_ID = Column("raw_id", "String", "ifNull(e.raw_id, '')", "The arrival's unique id.")
 LATEST = "bitShiftLeft(toUInt128(toUnixTimestamp64Milli(e.received_at)), 64) + toUInt64(e.revision)"
 MASKED = """multiIf(
     startsWith(t.account, 'hex:'), 'hex:****',

@@ -1,6 +1,6 @@
 """Telecom-site FSUs."""
 
-from sinks.clickhouse.ddl import LABEL, Column, Step, Table, View, by_month
+from sinks.clickhouse.ddl import LABEL, RAW_ID, Column, Step, Table, View, by_month
 
 QUARTER, YEAR, FIVE_YEARS = 90, 366, 1830
 ARRIVAL = "toUInt64(toUnixTimestamp64Milli(e.received_at))"
@@ -10,7 +10,6 @@ SURE_THEN_EARLIEST = (
     "bitShiftLeft(toUInt128(e.revision) * 2 + if(e.provisional, 0, 1), 64)"
     " + toUInt64(9223372036854775807 - toUnixTimestamp64Milli(e.received_at))"
 )
-RAW_ID = Column("raw_id", "String", "ifNull(e.raw_id, '')", "The arrival's unique id.")
 POINT = "device_id, signal_id, signal_number"
 SIGNAL = {
     "signal_id": "ID (监控点 ID), from the operator's dictionary.",
