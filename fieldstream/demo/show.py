@@ -1,14 +1,12 @@
 """Runs a fresh stack, plays every protocol's scene on it, and says where to look next."""
 
 import asyncio
-import pkgutil
 import shlex
 import shutil
 import sys
 from importlib import import_module
 from pathlib import Path
 
-from fieldstream import demo
 from fieldstream.client import Tables, import_entries
 from fieldstream.demo.stage import Stage
 from fieldstream.finding import USUAL_FOLDERS, Deployment, find, is_running
@@ -37,10 +35,9 @@ async def show(data_dir: Path | None, port_offset: int | None, stay: bool) -> No
 
 async def play_scenes(deployment: Deployment) -> None:
     settings, importing = deployment.settings, asyncio.Lock()
-    written = {each.name for each in pkgutil.iter_modules(demo.__path__)}
     playing = []
-    for name in (each for each in protocols_in_use(settings) if each in written):
-        scene = import_module(f"{demo.__name__}.{name}")
+    for name in protocols_in_use(settings):
+        scene = import_module(f"fieldstream.demo.{name}")
         stage = Stage(settings, deployment.endpoints, Tables(settings), importing)
         playing.append((scene.TITLE, stage, asyncio.create_task(scene.play(stage))))
     try:
