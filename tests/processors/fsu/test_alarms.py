@@ -83,6 +83,17 @@ def test_names_reach_alarms_that_came_before_the_configuration():
     assert [each.message for each in bench.alarms()] == ["A / B: 停电", "C / D: 停电"]
 
 
+@pytest.mark.parametrize(
+    ("pushed", "message"), [((None, "D"), "A / D: 停电"), (("C", None), "C / B: 停电")]
+)
+def test_a_push_of_only_some_names_keeps_the_others(pushed, message):
+    bench = UnitBench()
+    bench.configure("A", "B")
+    bench.configure(*pushed)
+    bench.report(BEGIN)
+    assert [each.message for each in bench.alarms()] == [message]
+
+
 def test_a_replay_moves_an_alarm():
     bench = UnitBench()
     first = bench.report(BEGIN)

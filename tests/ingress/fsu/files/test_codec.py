@@ -127,3 +127,19 @@ def test_a_password_in_a_units_log_is_masked():
     arrival.context["modified"] = "0"
     codec.decode(arrival, standing().unit)
     assert arrival.payload == b"sent <PassWord>***</PassWord>\n"
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [
+        ("config", "devices_1.xml"),
+        ("alarms", "1_alarm01.log"),
+        ("measurements", "PM_1_202408011200.csv"),
+        ("pictures", "door.JPG"),
+        ("logs", "1_20240801.log"),
+    ],
+)
+def test_a_file_is_not_fetched_under_its_temporary_name(kind, name):
+    wanted = codec.FOLDERS[kind].files.fullmatch
+    assert wanted(name)
+    assert not wanted(f"{name}.tmp")
