@@ -47,8 +47,6 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):  # Sites have Chinese names, whatever the locale.
             encoding = "utf-8" if stream.encoding in ("ascii", "ANSI_X3.4-1968") else None
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
-    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding == "ascii":
-        sys.stdout.reconfigure(encoding="utf-8")  # A bare C locale, and names are Chinese.
     try:
         app(prog_name="fieldstream")
     except UserError as error:
