@@ -6,6 +6,7 @@ from contextlib import AsyncExitStack, asynccontextmanager
 
 from ingress.fsu.caller import open_caller
 from ingress.fsu.commands import Errands
+from ingress.fsu.document import MOST_BYTES
 from ingress.fsu.door.server import serve_doors
 from ingress.fsu.files.access import Access
 from ingress.fsu.files.sweep import Sweeper
@@ -29,7 +30,7 @@ async def serve(node: Node) -> AsyncIterator[None]:
     settings, standings = FsuSettings.load(), Standings(node.registry)
     async with AsyncExitStack() as stack:
         enter = stack.enter_async_context
-        await enter(serve_http(node, HTTP, Reports(node, standings).handle))
+        await enter(serve_http(node, HTTP, Reports(node, standings).handle, MOST_BYTES))
         await enter(serve_doors(node, standings))
         # Joining waits for partitions. Our ticks begin after it: until then nobody is polled,
         # and that time must not count against the units.
