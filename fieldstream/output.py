@@ -6,17 +6,17 @@ import json
 import re
 import sys
 from collections.abc import Iterable, Sequence
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime
 from typing import Any
 
 from rich.cells import cell_len
 
 from schemas.record import Record
 from schemas.serde import published
+from schemas.times import moment_of
 
 CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 FORMULA = re.compile(r"[\s\x00-\x1f]*[=+\-@＝＋－＠]|[\t\r\n]")
-EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def printable(text: str) -> str:
@@ -37,8 +37,8 @@ def plain(value: Any) -> Any:
     return value.isoformat() if isinstance(value, date) else str(value)
 
 
-def as_json(value: Any, indent: int | None = None) -> str:
-    text = json.dumps(value, ensure_ascii=False, default=plain, indent=indent)
+def as_json(value: Any) -> str:
+    text = json.dumps(value, ensure_ascii=False, default=plain)
     return re.sub("[\x7f-\x9f\u202a-\u202e\u2066-\u2069]", lambda c: f"\\u{ord(c[0]):04x}", text)
 
 
@@ -56,7 +56,7 @@ def _readable(value: Any, schema: Any, named: dict[str, Any]) -> Any:
     if value is None or isinstance(schema, str):
         return value
     if schema.get("logicalType") == "timestamp-millis":
-        return EPOCH + timedelta(milliseconds=value)
+        return moment_of(value)
     if schema["type"] == "array":
         return [_readable(each, schema["items"], named) for each in value]
     if schema["type"] != "record":
