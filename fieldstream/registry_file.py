@@ -20,6 +20,8 @@ MOST_BYTES = 64 << 20
 MOST_DEPTH = 12
 MOST_PROBLEMS = 20
 MOST_VALUES = 20_000_000
+MOST_VALUES_A_CHARACTER = 100
+"""What aliases may make of a file, so that a small one is also read quickly."""
 WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 Given = tuple[str, str, dict[str, Any]]
 """Where an entry stands in its file, its section, and its settings."""
@@ -88,12 +90,12 @@ def as_yaml(entries: Iterable[Entry]) -> str:
 
 
 def _given(text: str) -> Iterator[Given]:
-    budget = [MOST_VALUES]
+    budget = [min(MOST_VALUES, MOST_VALUES_A_CHARACTER * len(text))]
     for document in _documents(text):
         if not isinstance(document, yaml.MappingNode):
             raise UserError(f"{_line(document)}: expected sections, such as `vapor:`.")
         for name, listed in document.value:
-            if not isinstance(name.value, str) or name.value not in SECTIONS:
+            if _name(name) not in SECTIONS:
                 known = ", ".join(SECTIONS)
                 raise UserError(f"{_line(name)}: {shown(name.value)} is not one of {known}.")
             if _is_null(listed):
@@ -128,6 +130,8 @@ def _documents(text: str) -> list[yaml.Node]:
         raise UserError(f"line {number + 1}: {_hint(line) or error.problem}.") from None
     except yaml.YAMLError:
         raise UserError("it has control characters, so it is not a text file.") from None
+    except UnicodeError:
+        raise UserError("a tag: its % escapes are not UTF-8; quote a value that has `!`.") from None
 
 
 def _hint(line: str) -> str | None:
@@ -151,8 +155,8 @@ def _value(node: yaml.Node, budget: list[int], depth: int = 0) -> Any:
     merged: dict[str, Any] = {}
     for key, each in node.value:
         value = _value(each, budget, depth + 1)
-        if not isinstance(key, yaml.ScalarNode) or key.value in own:
-            raise UserError(f"{_line(key)}: {shown(key.value)} is given twice, or is not a name.")
+        if _name(key) in own:
+            raise UserError(f"{_line(key)}: {shown(key.value)} is given twice.")
         if key.value == "<<":
             for source in reversed(value if isinstance(value, list) else [value]):
                 merged |= source if isinstance(source, dict) else {"<<": source}
@@ -161,6 +165,13 @@ def _value(node: yaml.Node, budget: list[int], depth: int = 0) -> Any:
         elif not _is_null(each):
             own[key.value] = value
     return merged | own
+
+
+def _name(key: yaml.Node) -> str:
+    """Anything else is not quoted: it may hold a secret, or aliases that expand without end."""
+    if not isinstance(key, yaml.ScalarNode):
+        raise UserError(f"{_line(key)}: expected a name before the colon, not a list or a mapping.")
+    return str(key.value)
 
 
 def _is_null(node: yaml.Node) -> bool:

@@ -6,6 +6,7 @@ from schemas.vapor.site import Station
 
 CLEAN = 'vapor:\n  - {id: "0101", name: 南山, key: "0123456789012345"}\n'
 STATION = Station(id="0101", name="南山", key="0123456789012345")
+LAUGHS = f"[&0 [x], {', '.join(f'&{n + 1} [' + f'*{n}, ' * 9 + ']' for n in range(7))}]"
 
 
 def read(tmp_path, content):
@@ -45,6 +46,10 @@ def test_an_id_keeps_its_zeros_however_the_file_is_saved(tmp_path, content):
         (CLEAN.replace("}", ""), "line 3"),
         ("vapor: " + "[" * 20, "nested deeper"),
         ("vapor: [&a {id: 1, name: *a}]", "aliases"),
+        (f"vapor: [{{id: 1, name: {LAUGHS}}}]", "line 1: its aliases expand past the limit"),
+        (f"? {LAUGHS}\n: 1", "line 1: expected a name before the colon"),
+        ("vapor: [{{key: 0123456789}: 1}]", "line 1: expected a name before the colon"),
+        ("vapor: !<%ed%a0%80> a", "its % escapes are not UTF-8"),
         (b"PK\x03\x04\x00", "not a text file"),
     ],
     ids=lambda each: str(each)[:20],
