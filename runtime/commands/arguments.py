@@ -1,5 +1,6 @@
 """A command's arguments: checked against its declaration, with secrets sealed."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import get_args
@@ -34,6 +35,9 @@ def secret_names(model: type[CommandArgs]) -> set[str]:
 
 
 def parse(model: type[CommandArgs], args: Mapping[str, str]) -> CommandArgs:
+    for name, text in args.items():
+        if re.search(r"[\ud800-\udfff]", str(text)):
+            raise UserError(f"{model.command}: {shown(name)} has bytes that are not UTF-8.")
     try:
         return model.model_validate(args)
     except ValidationError as error:
