@@ -12,6 +12,7 @@ import aioftp
 from ingress.fsu.files.ledger import Listed
 from ingress.fsu.files.remote import CHUNK_BYTES, CONNECT_WITHIN_S, FilesError, RefusedError
 from ingress.fsu.signing import Account
+from schemas.text import shown
 from schemas.times import millis
 
 MOST_REPLY_LINES = 5000
@@ -23,6 +24,21 @@ class Client(aioftp.Client):
     def parse_list_line(self, b: bytes) -> Any:
         """BusyBox begins a listing as `ls` does. The caller passes over `.`."""
         return (PurePosixPath("."), {}) if b.startswith(b"total ") else super().parse_list_line(b)
+
+    def parse_mlsx_line(self, b: bytes | str) -> Any:
+        path, facts = super().parse_mlsx_line(b)
+        if path.name and "type" not in facts:
+            raise ValueError(f"the listing gives no type for {shown(path.name)}")
+        return path, {**facts, "type": facts.get("type", "").lower()}
+
+    @staticmethod
+    def parse_epsv_response(s: str) -> tuple[None, int]:
+        return None, _port(aioftp.Client.parse_epsv_response(s)[1])
+
+    @staticmethod
+    def parse_pasv_response(s: str) -> tuple[str, int]:
+        host, port = aioftp.Client.parse_pasv_response(s)
+        return host, _port(port)
 
     async def parse_response(self) -> Any:
         self._lines = 0
@@ -110,6 +126,12 @@ def _wire(text: str) -> str:
     if "\r" in text or "\n" in text:
         raise ValueError("a name or password has a line end in it")
     return text.encode(errors="surrogateescape").decode("latin-1")
+
+
+def _port(number: int) -> int:
+    if not 0 < number < 65536:
+        raise ValueError(f"the passive port is {number}; expected 1 to 65535")
+    return number
 
 
 def _modified(text: str) -> int:
