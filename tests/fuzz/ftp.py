@@ -114,5 +114,7 @@ def seeds():
         (LOGGED_IN, "PASV;STOR a", b"\xff\xf4\xff\xf2ABOR\r\n", "PASV;STOR b", WAIT + b"\xff"),
         (LOGGED_IN | TWO_MINES, "MKD \\mine\\平煤;CWD 白沟;CWD mine/../east;EPSV;LIST /mine"),
         (LOGGED_IN, "PORT 192,0,2,9,4,1;PORT 192,0,2,2,0,21;MODE B;STRU F;RETR a;ALLO 99999999999"),
+        (LOGGED_IN, "EPSV;STOR a", analog, "RNTO b;RNFR a;RNTO b;CWD b;LIST b;DELE b;SIZE b;STOR"),
+        (LOGGED_IN | TLS, "AUTH X;PROT P;OPTS A;EPRT", f"MKD {'a' * 256}", "NOOP;" * 101),
     ]
     return [script_of(*each, encoding=name) for each in scripts for name in ("utf-8", "gbk")]

@@ -21,6 +21,8 @@ async def _path(session: Session, given: bytes, *, file: bool = False) -> tree.P
     name = tree.mine_named(path[:-1] if file else path)
     if len(path) > tree.MOST_DEPTH or max(map(len, path), default=0) > MOST_NAME:
         raise FtpError(553, "The path is too long.")
+    if any("\r" in each for each in path):
+        raise FtpError(553, "A name cannot hold a line end.")
     if name is None or name in session.mines:
         return path
     uploads = session.host.uploads
