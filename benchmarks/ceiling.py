@@ -8,6 +8,8 @@ import uvloop
 from aiohttp import web
 from aiokafka import AIOKafkaProducer
 
+import runtime.bus  # noqa: F401  (sets the level of lz4, so that both sides compress alike)
+
 
 async def started_producer() -> AIOKafkaProducer:
     producer = AIOKafkaProducer(
