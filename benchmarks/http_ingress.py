@@ -8,11 +8,11 @@ from statistics import median
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 
 from benchmarks.http_load import Outcome, load
-from benchmarks.measure import peak_mb, percentile, report
+from benchmarks.measure import median_ratio, peak_mb, percentile, report
 from runtime import kafka
 from tests.live import Live, Node
 
-ROUNDS, ROUND_S, WARM_UP_S = 3, 4, 3
+ROUNDS, ROUND_S, WARM_UP_S, PACED_S = 9, 1.5, 2, 5
 CEILING = (sys.executable, str(Path(__file__).with_name("ceiling.py")))
 UNLIMITED = {"site_rate": "1000000"}
 
@@ -32,11 +32,13 @@ async def beside_ceiling(
             theirs.append(await load(f"http://127.0.0.1:{port}", requests, [b"stored"], seconds))
             ours.append(await load(url, requests, success, seconds))
     assert not any(each.refused for each in ours), ours[-1].last_refusal
-    rate, ceiling = (median(each.rate for each in side[1:]) for side in (ours, theirs))
+    rate = median(each.rate for each in ours[1:])
+    ceiling = rate / median_ratio(*([each.rate for each in side[1:]] for side in (ours, theirs)))
+    waits = [wait for each in ours[1:] for wait in each.waits]
     size = sum(map(len, requests)) // len(requests)
     report(f"{protocol} ingress, requests of {size} bytes", rate, "messages/s", ceiling)
-    report("  p99 to acknowledge, at that rate", 1000 * percentile(ours[-1].waits), "ms")
-    half = await load(url, requests, success, ROUND_S, rate=rate / 2)
+    report("  p99 to acknowledge, at that rate", 1000 * percentile(waits), "ms")
+    half = await load(url, requests, success, PACED_S, rate=rate / 2)
     report("  p99 to acknowledge, at half of it", 1000 * percentile(half.waits), "ms")
     report("  peak memory", peak_mb(node.process.pid), "MB")
     return rate

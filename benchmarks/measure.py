@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from statistics import median
 
 from tests.live import OFFSET, Node, get
 
@@ -22,6 +23,11 @@ def cpu_s(pid: int) -> float:
 
 def percentile(values: Sequence[float], share: float = 0.99) -> float:
     return sorted(values)[min(len(values) - 1, int(share * len(values)))]
+
+
+def median_ratio(ours: Sequence[float], theirs: Sequence[float]) -> float:
+    """Round by round, since a shared machine's speed drifts."""
+    return median(a / b for a, b in zip(ours, theirs, strict=True))
 
 
 def report(what: str, value: float, unit: str = "", beside: float | None = None) -> None:

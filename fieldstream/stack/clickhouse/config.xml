@@ -32,6 +32,8 @@
         <old_parts_lifetime>5</old_parts_lifetime>
         <cleanup_delay_period>5</cleanup_delay_period>
         <max_cleanup_delay_period>30</max_cleanup_delay_period>
+        <!-- Wider merges rewrite each row less often. At the default, 5, they cost more than inserts. -->
+        <merge_selector_base>12</merge_selector_base>
         <!-- These must stay below the size of the merge pool. -->
         <number_of_free_entries_in_pool_to_execute_mutation>2</number_of_free_entries_in_pool_to_execute_mutation>
         <number_of_free_entries_in_pool_to_lower_max_size_of_merge>2</number_of_free_entries_in_pool_to_lower_max_size_of_merge>
