@@ -36,6 +36,7 @@ class TooLargeError(ValueError):
 
 class Write:
     def __init__(self) -> None:
+        self.loop = asyncio.get_running_loop()
         self.batches: dict[tuple[str, int], list[Any]] = defaultdict(list)
         self.size = 0
         self.waiters: list[asyncio.Future[None]] = []
@@ -43,7 +44,7 @@ class Write:
         self.abandoned = False
 
     def wait(self) -> asyncio.Future[None]:
-        self.waiters.append(asyncio.get_running_loop().create_future())
+        self.waiters.append(self.loop.create_future())
         return self.waiters[-1]
 
     def finish(self, failure: str | None = None) -> None:
@@ -124,8 +125,7 @@ class Bus:
             write.batches[topic, partition].append((key, value))
             write.size += len(value or b"") + 200
         if self._timeout_s and write.deadline is None:
-            loop = asyncio.get_running_loop()
-            write.deadline = loop.call_later(self._timeout_s, self._abandon, write)
+            write.deadline = write.loop.call_later(self._timeout_s, self._abandon, write)
         self._wake.set()
 
     def _abandon(self, write: Write) -> None:

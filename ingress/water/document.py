@@ -67,6 +67,8 @@ def _leniently(utf8: bytes) -> Any:
 
 
 def _check_size(utf8: bytes) -> None:
+    if len(utf8) < 2000 and utf8.count(b"[") + utf8.count(b"{") < MOST_DEPTH:
+        return
     plain = utf8.replace(b"\\\\", b"").replace(b'\\"', b"") if b"\\" in utf8 else utf8
     marks = plain.translate(BRACKETS, NOT_STRUCTURE).replace(b'""', b"")
     brackets = b"".join(marks.split(b'"')[::2])
