@@ -26,7 +26,7 @@ from sinks.clickhouse.role import BATCH_BYTES
 from tests.live import Live, Node
 
 MINES, ROUNDS = 100, 3
-SHAPES = {500: 80, 10: 2000}
+SHAPES = {500: 60, 10: 1000}
 """Readings in an event, and each mine's events in a round."""
 
 
