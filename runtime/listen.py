@@ -1,11 +1,15 @@
 """Listening sockets, and their TLS."""
 
+import asyncio
 import os
 import socket
 import ssl
+from collections.abc import Callable
 
 from runtime.errors import SettingsError
 from runtime.settings import Settings
+
+ACCEPTS_A_TURN = 16
 
 
 def listening_socket(address: str, port: int, setting: str = "the port") -> socket.socket:
@@ -19,6 +23,27 @@ def listening_socket(address: str, port: int, setting: str = "the port") -> sock
         raise SettingsError(
             f"Cannot listen on {address} port {port} ({cause}): free it, or change {setting}."
         ) from None
+
+
+async def accept(
+    listener: socket.socket,
+    make: Callable[[], asyncio.BaseProtocol],
+    tls: ssl.SSLContext | None = None,
+) -> Callable[[], None]:
+    """Takes connections until the result is called.
+
+    uvloop takes one from each listener in a turn of the loop. When a crowd makes the turns long,
+    a new caller would wait seconds to be let in, so the socket is watched several times over.
+    """
+    loop = asyncio.get_running_loop()
+    copies = [listener, *(listener.dup() for _ in range(ACCEPTS_A_TURN - 1))]
+    servers = [await loop.create_server(make, sock=s, ssl=tls, backlog=4096) for s in copies]
+
+    def stop() -> None:
+        for each in servers:
+            each.close()
+
+    return stop
 
 
 def server_tls(settings: Settings) -> ssl.SSLContext | None:

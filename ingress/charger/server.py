@@ -13,7 +13,7 @@ from ingress.charger.commands import Errands
 from ingress.charger.line import Line
 from ingress.charger.switchboard import Switchboard
 from ingress.node import Node
-from runtime.listen import listening_socket
+from runtime.listen import accept, listening_socket
 from runtime.settings import Variables
 
 SOCKET_BUFFER_BYTES = 32 << 10
@@ -40,13 +40,11 @@ async def serve(node: Node) -> AsyncIterator[None]:
         # Connections inherit these. The kernel would grow each buffer to megabytes.
         for option in (socket.SO_SNDBUF, socket.SO_RCVBUF):
             listener.setsockopt(socket.SOL_SOCKET, option, SOCKET_BUFFER_BYTES)
-        server = await asyncio.get_running_loop().create_server(
-            lambda: Line(board, own.charger_t0_s).connection, sock=listener, backlog=4096
-        )
+        stop_accepting = await accept(listener, lambda: Line(board, own.charger_t0_s).connection)
         try:
             yield
         finally:
-            server.close()
+            stop_accepting()
             await let_go(board, own.charger_drain_s, settings.ack_timeout_s + 1)
             errands.stop()
 

@@ -10,7 +10,7 @@ from ingress.http.reader import Bodies, Reader, Request
 from ingress.http.response import Response, plain, wire
 from ingress.node import Node
 from runtime import metrics
-from runtime.listen import listening_socket, plain_address, server_tls
+from runtime.listen import accept, listening_socket, plain_address, server_tls
 from runtime.logs import log
 from schemas.protocol import Endpoint
 
@@ -155,12 +155,10 @@ async def serve_http(
     variable = f"FIELDSTREAM_{endpoint.name.upper()}_PORT"
     listener = listening_socket(settings.listen, settings.port(endpoint), variable)
     server = Server(node, handler, most_bytes, "https" if tls else "http")
-    listening = await server.loop.create_server(
-        lambda: Connection(server), sock=listener, ssl=tls, backlog=4096
-    )
+    stop_accepting = await accept(listener, lambda: Connection(server), tls)
     node.service.spawn(server.expire())
     try:
         yield
     finally:
-        listening.close()
+        stop_accepting()
         await server.finish(settings.ack_timeout_s + 1)

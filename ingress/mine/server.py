@@ -15,7 +15,7 @@ from ingress.mine.uploads import Uploads
 from ingress.node import Node
 from runtime import metrics
 from runtime.errors import SettingsError
-from runtime.listen import listening_socket, server_tls
+from runtime.listen import accept, listening_socket, server_tls
 from runtime.logs import log
 
 MOST_CONNECTIONS = 10_000
@@ -142,11 +142,9 @@ async def serve(node: Node) -> AsyncIterator[None]:
     service = Service(Host(Logins(node), Uploads(node), Channels(own), own, advertised, tls))
     port = settings.port(node.protocol.endpoints[0])
     listener = listening_socket(settings.listen, port, "FIELDSTREAM_MINE_PORT")
-    server = await asyncio.get_running_loop().create_server(
-        lambda: Control(service.opened), sock=listener, backlog=4096
-    )
+    stop_accepting = await accept(listener, lambda: Control(service.opened))
     try:
         yield
     finally:
-        server.close()
+        stop_accepting()
         await service.finish(settings.ack_timeout_s + 5)
