@@ -185,7 +185,8 @@ def _as_signed(root: xml.Element | quick.Fields, text: str) -> Iterator[str]:
     yield text
     if isinstance(root, dict):
         return
-    whole = next(each.text or "" for each in root if xml.name_of(each).upper() == "BUSINESSCONTENT")
+    # The last, as `text` is: another's MAC must never vouch for it.
+    *_, whole = (each.text or "" for each in root if xml.name_of(each).upper() == "BUSINESSCONTENT")
     forms = ["".join(text.split()), whole]
     forms += [each.replace("\r", "").replace("\n", "\r\n") for each in (text, whole)]
     yield from (each for each in dict.fromkeys(forms) if each != text)

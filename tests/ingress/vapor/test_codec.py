@@ -146,6 +146,14 @@ def test_what_real_clients_send(client):
     assert (upload.code, upload.decoded.events[0].gun_id) == ("01", ["3"])
 
 
+@pytest.mark.parametrize("root", ["<ROOT>", "<ROOT >"])
+def test_a_mac_vouches_only_for_the_content_that_is_decoded(root):
+    other, _ = monitor.sealed(KEY, monitor.rows_xml([REFUEL | {"YLL": "99"}]))
+    second = f"<BUSINESSCONTENT>{other}</BUSINESSCONTENT></ROOT>"
+    upload = decode(document().replace("</ROOT>", second).replace("<ROOT>", root))
+    assert (upload.code, upload.decoded.events) == ("2", [])
+
+
 def test_the_reply_speaks_as_the_caller_did():
     assert codec.reply(decode(CLIENTS["java"]), "2", AT).decode() == (
         f'<?xml version="1.0" encoding="utf-8"?><soap:Envelope xmlns:soap="{SOAP_12}"><soap:Body>'
