@@ -18,8 +18,10 @@ KEPT_OF_OVERSIZE = 4096
 class Client(Protocol):
     peer: str
     scheme: str
-    gone: bool
-    """It has closed its side, so it may never read an answer."""
+
+    @property
+    def waiting(self) -> bool:
+        """Whether it is known to be there, with nothing to do but wait for this answer."""
 
     def invite_body(self) -> None: ...
 
@@ -104,6 +106,10 @@ class Reader:
         if self.unfinished:
             self._refuse("cut_short", f"the body stopped after {self._size} bytes")
         self.ended = True
+
+    def release(self) -> None:
+        """These refer back to it, and would keep a TLS connection's buffers until a collection."""
+        del self._parser, self._client
 
     def on_url(self, part: bytes) -> None:
         self._target += part

@@ -25,10 +25,16 @@ DISCARD_FOR_S = 10
 
 class Connection(asyncio.Protocol):
     def __init__(self, server: "Server") -> None:
-        self.peer, self.scheme, self.gone = "", server.scheme, False
+        self.peer, self.scheme, self._gone = "", server.scheme, False
         self.answering: asyncio.Task[None] | None = None
+        self._paused = False
         self._server, self._reader = server, Reader(self, server.bodies)
         self._deadline = monotonic() + REQUEST_WITHIN_S
+
+    @property
+    def waiting(self) -> bool:
+        # With more requests in hand we do not read, and so would not see it leave.
+        return not (self._gone or self._reader.requests)
 
     def connection_made(self, transport: Any) -> None:
         self._transport = transport
@@ -45,19 +51,21 @@ class Connection(asyncio.Protocol):
         if reader.unfinished and reader.unfinished is not before:
             self._deadline = monotonic() + REQUEST_WITHIN_S
         if self.answering and reader.requests:
+            self._paused = True
             self._transport.pause_reading()
         self._answer_soon()
 
     def eof_received(self) -> bool:
         """Some clients close their side once they have sent, and still wait for the answer."""
-        self.gone = True
+        self._gone = True
         self._cut()
         return self.answering is not None and self.scheme == "http"
 
     def connection_lost(self, _: Exception | None) -> None:
-        self.gone = True
+        self._gone = True
         self._cut()
         self._server.connections.discard(self)
+        self._reader.release()
 
     def invite_body(self) -> None:
         if not (self.answering or self._reader.requests):
@@ -70,8 +78,12 @@ class Connection(asyncio.Protocol):
                 self._transport.abort()
 
     def close_if_idle(self) -> None:
-        if not (self.answering or self._reader.unfinished):
+        if self.answering or self._reader.unfinished:
+            return
+        if not self._transport.is_closing():
             self._transport.close()
+        elif not self._transport.get_write_buffer_size():
+            self._transport.abort()  # TLS would wait for a client that is not reading.
 
     def _cut(self) -> None:
         self._reader.cut()
@@ -86,7 +98,11 @@ class Connection(asyncio.Protocol):
         requests, server = self._reader.requests, self._server
         try:
             while requests:
-                response = await server.answer(request := requests.popleft())
+                request = requests.popleft()
+                if self._paused and not (requests or self._transport.is_closing()):
+                    self._paused = False
+                    self._transport.resume_reading()
+                response = await server.answer(request)
                 request.keep_alive &= not server.stopping
                 self._write(wire(response, request, int(time())))
                 if not request.keep_alive:
@@ -97,8 +113,7 @@ class Connection(asyncio.Protocol):
         self._deadline = monotonic() + (REQUEST_WITHIN_S if self._reader.unfinished else IDLE_S)
         if self._transport.is_closing():
             return
-        self._transport.resume_reading()
-        if request.error and not self.gone:
+        if request.error and not self._gone:
             # Most clients read our refusal only once they have sent everything.
             server.loop.call_later(DISCARD_FOR_S, self._transport.close)
         elif self._reader.ended:

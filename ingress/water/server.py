@@ -111,7 +111,7 @@ class Service:
 
         def listening() -> bool:
             now = self._vendor(request)
-            return now is not None and set(sites) <= set(now.sites) and not request.client.gone
+            return now is not None and set(sites) <= set(now.sites) and request.client.waiting
 
         return _reply(200, {"commands": await self.control.poll(sites, int(wait), listening)})
 

@@ -13,7 +13,7 @@ LIMIT = 5000
 
 
 class Client:
-    peer, scheme, gone, invited = "", "http", False, 0
+    peer, scheme, invited = "", "http", 0
 
     def invite_body(self):
         self.invited += 1

@@ -1,6 +1,8 @@
 """Connections, on real sockets, with a handler that echoes."""
 
 import asyncio
+import gc
+import weakref
 from contextlib import asynccontextmanager, suppress
 from time import monotonic
 from types import SimpleNamespace
@@ -68,10 +70,29 @@ async def test_a_handler_sees_that_its_client_has_gone(echo):
     async with echo.client() as (_, writer):
         writer.write(post(b"1"))
         (request,) = await eventually(lambda: echo.requests)
-        assert not request.client.gone
-        writer.close()
-        await eventually(lambda: request.client.gone)
+        assert request.client.waiting
+        writer.write(post(b"2"))
+        await eventually(lambda: not request.client.waiting)
         echo.open.set()
+        echo.open.clear()
+        await eventually(lambda: len(echo.requests) == 2)
+        assert request.client.waiting
+        writer.close()
+        await eventually(lambda: not request.client.waiting)
+        echo.open.set()
+
+
+async def test_a_closed_connection_is_freed_without_the_collector(echo):
+    gc.disable()
+    try:
+        async with echo.client() as (reader, writer):
+            writer.write(post(b"1"))
+            await reader.readuntil(b"<1>")
+            (connection,) = map(weakref.ref, echo.server.connections)
+        echo.requests.clear()
+        assert connection() is None
+    finally:
+        gc.enable()
 
 
 async def test_a_client_may_send_all_of_a_refused_body_and_then_read_why(echo):
