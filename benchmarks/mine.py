@@ -90,8 +90,10 @@ class Pipeline:
 
 
 @asynccontextmanager
-async def pipeline(folder: Path, fleet: Fleet) -> AsyncIterator[Pipeline]:
-    async with Live.servers(folder, BENCH_OFFSET, protocols="mine") as live, AsyncExitStack() as up:
+async def pipeline(
+    folder: Path, fleet: Fleet, offset: int = BENCH_OFFSET
+) -> AsyncIterator[Pipeline]:
+    async with Live.servers(folder, offset, protocols="mine") as live, AsyncExitStack() as up:
         await live.register(*fleet.mines)
         nodes = {n: await up.enter_async_context(live.role(*args)) for n, args in ROLES.items()}
         running = Pipeline(live, nodes, fleet)

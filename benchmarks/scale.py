@@ -1,33 +1,41 @@
-"""Ten times the mines, and ten times the points in a file: what a reading then costs."""
+"""Ten times the mines, and ten times the points in a file: what a reading then costs.
 
+Each shape has a pipeline of its own, and they take turns.
+"""
+
+from contextlib import AsyncExitStack
 from pathlib import Path
+from statistics import median
 
-from benchmarks.measure import cpu_s, peak_mb, report
-from benchmarks.mine import pipeline
+from benchmarks.measure import BENCH_OFFSET, cpu_s, median_ratio, peak_mb, report
+from benchmarks.mine import Pipeline, pipeline
 from benchmarks.snapshots import Fleet
 
 SHAPES = ((100, 250), (1000, 250), (100, 2500))
-SECONDS = 12
+ROUNDS, ROUND_S = 5, 5
+
+
+async def cost_ns(running: Pipeline) -> float:
+    """The CPU that all its processes spend on a reading."""
+    pids, before = running.pids.values(), running.readings
+    cpu = sum(map(cpu_s, pids))
+    await running.flat_out(ROUND_S)
+    return 1e9 * (sum(map(cpu_s, pids)) - cpu) / (running.readings - before)
 
 
 async def run(folder: Path) -> None:
-    usual = None
-    for mines, points in SHAPES:
-        async with pipeline(folder / f"{mines}-{points}", Fleet(mines, points)) as running:
-            await running.flat_out(3)
-            pids, before = running.pids.values(), running.readings
-            cpu = sum(map(cpu_s, pids))
-            await running.flat_out(SECONDS)
-            each_ns = 1e9 * (sum(map(cpu_s, pids)) - cpu) / (running.readings - before)
-            roles = sum(peak_mb(each.process.pid) for each in running.nodes.values())
-        costs = each_ns, roles * 2**20 / (mines * points)
-        usual = usual or costs
-        report(
-            f"{mines} mines of {points} points: CPU, all processes",
-            costs[0],
-            "ns/reading",
-            usual[0],
-        )
-        report(
-            f"  peak memory of the three roles ({roles:.0f} MB)", costs[1], "bytes/point", usual[1]
-        )
+    async with AsyncExitStack() as up:
+        pipelines = [
+            await up.enter_async_context(
+                pipeline(folder / str(n), Fleet(*shape), BENCH_OFFSET + 100 * n)
+            )
+            for n, shape in enumerate(SHAPES)
+        ]
+        rounds = [[await cost_ns(each) for each in pipelines] for _ in range(1 + ROUNDS)]
+        peaks = [sum(peak_mb(n.process.pid) for n in each.nodes.values()) for each in pipelines]
+    costs = list(zip(*rounds[1:], strict=True))
+    each_point = [mb * 2**20 / (m * p) for mb, (m, p) in zip(peaks, SHAPES, strict=True)]
+    for (mines, points), cost, mb, size in zip(SHAPES, costs, peaks, each_point, strict=True):
+        usual = median(cost) / median_ratio(cost, costs[0])
+        report(f"{mines} mines of {points} points: CPU", median(cost), "ns/reading", usual)
+        report(f"  peak memory of the roles ({mb:.0f} MB)", size, "bytes/point", each_point[0])
