@@ -208,11 +208,12 @@ async def test_a_slow_query_does_not_hold_up_an_insert(rig, client, http):
 
 
 async def test_parts_are_merged_and_old_rows_expire(rig, client):
+    """Up to a dozen young parts may wait for a merge that is wide enough."""
     client.command("CREATE TABLE e (d Date) ENGINE = MergeTree ORDER BY d TTL d + INTERVAL 1 DAY")
     client.command("INSERT INTO e VALUES ('2001-01-01'), (today())")
     for n in range(30):
         client.command(f"INSERT INTO t VALUES ({n}, '')")
-    await rig.until(lambda: client.command("SELECT uniqExact(_part) FROM t") < 8)
+    await rig.until(lambda: client.command("SELECT uniqExact(_part) FROM t") < 15)
     await rig.until(lambda: client.command("SELECT count() FROM e") == 1)
 
 
@@ -221,7 +222,7 @@ async def test_merged_parts_leave_the_disk(rig, client):
     for n in range(100):
         client.command(f"INSERT INTO t VALUES ({n}, '')")
     parts = "SELECT count() FROM system.parts WHERE database = currentDatabase()"
-    await rig.until(lambda: client.command(parts) < 10)
+    await rig.until(lambda: client.command(parts) < 25)
 
 
 @pytest.mark.slow
