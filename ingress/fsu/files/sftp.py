@@ -82,7 +82,7 @@ async def open_sftp(
     host: str, unit: Unit, account: Account, pinned: str | None
 ) -> AsyncIterator[Sftp]:
     """Raises FilesError, also for a connection that breaks later."""
-    doorman = Doorman(pinned)
+    doorman, connection = Doorman(pinned), None
     try:
         whole = [] if not pinned or pinned.startswith("SHA256:") else [pinned]
         options: dict[str, Any] = dict(LEGACY) if unit.legacy_ssh else {}
@@ -110,17 +110,21 @@ async def open_sftp(
         finally:
             connection.close()
     except (asyncssh.Error, asyncssh.KeyImportError, OSError) as error:
-        raise _explained(error, account, doorman) from None
+        raise _explained(error, account, doorman, greeted=connection is not None) from None
 
 
-def _explained(error: Exception, account: Account, doorman: Doorman) -> FilesError:
+def _explained(
+    error: Exception, account: Account, doorman: Doorman, *, greeted: bool
+) -> FilesError:
     if isinstance(error, asyncssh.PermissionDenied):
         return FilesError("file_login", f"the SFTP server refused the user {account.user!r}")
     if isinstance(error, asyncssh.HostKeyNotVerifiable):
         detail = f"the SSH host key is now {doorman.seen}; if that is right, set it as host_key"
         return FilesError("host_key_changed", detail)
     detail = f"SFTP failed: {str(error)[:200] or 'no answer in time'}"
-    if isinstance(error, asyncssh.KeyExchangeFailed):
+    # A server that shares no algorithm with us hangs up, perhaps before we have seen its list.
+    hung_up = isinstance(error, asyncssh.ConnectionLost | ConnectionResetError | BrokenPipeError)
+    if isinstance(error, asyncssh.KeyExchangeFailed) or (hung_up and not greeted):
         detail = detail.partition(", sent")[0]
         detail += "; an old server needs legacy_ssh, and one with a new key needs host_key"
     return FilesError("files_unreachable", detail)
