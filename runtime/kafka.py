@@ -85,6 +85,10 @@ async def connect(settings: Settings, make: Callable[..., Any], **options: Any) 
         try:
             with own_cancellations():
                 await (client.bootstrap() if isinstance(client, AIOKafkaClient) else client.start())
+            # A broker that is coming back answers before it lists itself, and aiokafka would not
+            # ask again for minutes.
+            if not _connections(client).cluster.brokers():
+                raise errors.KafkaConnectionError("no broker is serving yet")
         except BaseException as error:
             await close(client)
             if isinstance(error, FORBIDDEN):
@@ -98,6 +102,11 @@ async def connect(settings: Settings, make: Callable[..., Any], **options: Any) 
             await asyncio.sleep(RETRY_S)
         else:
             return client
+
+
+def _connections(client: Any) -> Any:
+    """The AIOKafkaClient under a producer, a consumer or an admin client."""
+    return getattr(client, "client", None) or getattr(client, "_client", client)
 
 
 async def _check_login(settings: Settings) -> None:
@@ -134,7 +143,7 @@ async def close(client: Any, within_s: float = 2) -> None:
         if sender.sender_task:
             sender.sender_task.cancel()
     # In a task of its own: it may raise the cancellation of a read that it was waiting for.
-    await _tried((getattr(client, "client", None) or client._client).close(), within_s)
+    await _tried(_connections(client).close(), within_s)
 
 
 async def _tried(work: Awaitable[Any], within_s: float) -> asyncio.Future[Any]:
