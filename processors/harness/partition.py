@@ -107,6 +107,10 @@ class Partition:
                 await self._catch_up(messages[-1].offset + 1)
 
     async def _catch_up(self, end: int | None = None) -> None:
+        with self._pulse.waiting():  # Kafka may be away, and a restart would not bring it back.
+            await self._read_on(end)
+
+    async def _read_on(self, end: int | None) -> None:
         options = {"isolation_level": "read_uncommitted", "fetch_max_wait_ms": 20}
         async with open_consumer(self._settings, [self.place], **options) as consumer:
             first = (await consumer.beginning_offsets([self.place]))[self.place]
