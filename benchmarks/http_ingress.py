@@ -3,12 +3,11 @@
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from statistics import median
 
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 
 from benchmarks.http_load import Outcome, load
-from benchmarks.measure import median_ratio, peak_mb, percentile, report
+from benchmarks.measure import paired, peak_mb, percentile, report
 from runtime import kafka
 from tests.live import Live, Node
 
@@ -32,8 +31,7 @@ async def beside_ceiling(
             theirs.append(await load(f"http://127.0.0.1:{port}", requests, [b"stored"], seconds))
             ours.append(await load(url, requests, success, seconds))
     assert not any(each.refused for each in ours), ours[-1].last_refusal
-    rate = median(each.rate for each in ours[1:])
-    ceiling = rate / median_ratio(*([each.rate for each in side[1:]] for side in (ours, theirs)))
+    rate, ceiling = paired([each.rate for each in ours[1:]], [each.rate for each in theirs[1:]])
     waits = [wait for each in ours[1:] for wait in each.waits]
     size = sum(map(len, requests)) // len(requests)
     report(f"{protocol} ingress, requests of {size} bytes", rate, "messages/s", ceiling)

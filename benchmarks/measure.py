@@ -25,9 +25,11 @@ def percentile(values: Sequence[float], share: float = 0.99) -> float:
     return sorted(values)[min(len(values) - 1, int(share * len(values)))]
 
 
-def median_ratio(ours: Sequence[float], theirs: Sequence[float]) -> float:
-    """Round by round, since a shared machine's speed drifts."""
-    return median(a / b for a, b in zip(ours, theirs, strict=True))
+def paired(ours: Sequence[float], theirs: Sequence[float]) -> tuple[float, float]:
+    """Our median, and the peer's figure that gives the median of the rounds' ratios. They are
+    compared round by round, since a shared machine's speed drifts."""
+    figure = median(ours)
+    return figure, figure / median(a / b for a, b in zip(ours, theirs, strict=True))
 
 
 def report(what: str, value: float, unit: str = "", beside: float | None = None) -> None:

@@ -8,10 +8,9 @@ import asyncio
 import signal
 import sys
 from pathlib import Path
-from statistics import median
 from time import monotonic
 
-from benchmarks.measure import BENCH_OFFSET, median_ratio, peak_mb, report
+from benchmarks.measure import BENCH_OFFSET, paired, peak_mb, report
 from benchmarks.snapshots import Fleet
 from runtime.bus import Bus, Message, open_bus
 from runtime.kafka import partition_of
@@ -70,9 +69,8 @@ async def compare(live: Live, bus: Bus, sides: list[Side], points: int, turns: i
             await bus.write(messages[start : start + 5000])
         for side in sides:  # Ours is first, since a long pause would cost it its partitions.
             await side.catch_up(MINES * turns)
-    ours, theirs = (side.rates[-ROUNDS:] for side in sides)
-    rate = median(ours)
-    report(f"Readings in an event: {points}", rate, "events/s", rate / median_ratio(ours, theirs))
+    rate, peer = paired(*(side.rates[-ROUNDS:] for side in sides))
+    report(f"Readings in an event: {points}", rate, "events/s", peer)
 
 
 async def run(folder: Path) -> None:

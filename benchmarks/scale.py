@@ -5,9 +5,8 @@ Each shape has a pipeline of its own, and they take turns.
 
 from contextlib import AsyncExitStack
 from pathlib import Path
-from statistics import median
 
-from benchmarks.measure import BENCH_OFFSET, cpu_s, median_ratio, peak_mb, report
+from benchmarks.measure import BENCH_OFFSET, cpu_s, paired, peak_mb, report
 from benchmarks.mine import Pipeline, pipeline
 from benchmarks.snapshots import Fleet
 
@@ -36,6 +35,6 @@ async def run(folder: Path) -> None:
     costs = list(zip(*rounds[1:], strict=True))
     each_point = [mb * 2**20 / (m * p) for mb, (m, p) in zip(peaks, SHAPES, strict=True)]
     for (mines, points), cost, mb, size in zip(SHAPES, costs, peaks, each_point, strict=True):
-        usual = median(cost) / median_ratio(cost, costs[0])
-        report(f"{mines} mines of {points} points: CPU", median(cost), "ns/reading", usual)
+        each_ns, usual = paired(cost, costs[0])
+        report(f"{mines} mines of {points} points: CPU", each_ns, "ns/reading", usual)
         report(f"  peak memory of the roles ({mb:.0f} MB)", size, "bytes/point", each_point[0])

@@ -8,11 +8,10 @@ import asyncio
 import json
 import signal
 from pathlib import Path
-from statistics import median
 from time import monotonic
 from typing import Any
 
-from benchmarks.measure import BENCH_OFFSET, median_ratio, peak_mb, report
+from benchmarks.measure import BENCH_OFFSET, paired, peak_mb, report
 from benchmarks.snapshots import Fleet
 from runtime.bus import Bus, open_bus
 from schemas.mine import PROTOCOL
@@ -69,6 +68,6 @@ async def run(folder: Path) -> None:
                 for _ in range(ROUNDS):
                     theirs.append(rows / await asyncio.to_thread(direct, client, values))
                     ours.append(rows / await through_kafka(live, bus, sink, values, rows))
-                peer = median(ours) / median_ratio(ours, theirs)
-                report(f"Readings in an event: {points}", median(ours), "rows/s", peer)
+                rate, peer = paired(ours, theirs)
+                report(f"Readings in an event: {points}", rate, "rows/s", peer)
             report("  peak memory", peak_mb(sink.process.pid), "MB")
