@@ -141,28 +141,29 @@ def rows_of(document: xml.Element) -> list[xml.Element]:
     return rows
 
 
-def decode_usual(kind: str, data: bytes, station: Station, arrival: Arrival) -> Decoded | None:
-    """As `decode_rows`; None unless the document is usual and every row is good."""
-    read, given = TYPES[kind][0], quick.rows(data)
-    if not given or len(given) > MOST_ROWS:
-        return None
+def document_of(data: bytes) -> xml.Element:
     try:
-        rows = [read(Row(fields, station, arrival.received_at)) for fields in given]
-    except BadInputError:
-        return None
-    return _decoded(kind, rows, [], arrival)
+        return xml.parse(data, "the business message")
+    except BadInputError as error:
+        raise BadInputError("bad_rows", error.detail) from None
 
 
-def decode_rows(kind: str, document: xml.Element, station: Station, arrival: Arrival) -> Decoded:
+def decode(kind: str, data: bytes, station: Station, arrival: Arrival) -> Decoded:
+    """A usual document meets the XML parser only if a reject has to quote it."""
+    given, elements = quick.rows(data), []
+    if not given or len(given) > MOST_ROWS:
+        elements = rows_of(document_of(data))
+        given = list(map(fields_of, elements))
     read, rows, rejects = TYPES[kind][0], [], []
-    for number, element in enumerate(rows_of(document), 1):
+    for number, fields in enumerate(given):
+        # Only a row with a date is quoted: any other may be a key change under a wrong TYPE.
+        dated = "DATE" in fields
         try:
-            rows.append(read(Row(fields_of(element), station, arrival.received_at)))
+            rows.append(read(Row(fields, station, arrival.received_at)))
         except BadInputError as error:
-            # Only a row with a date is quoted: any other may be a key change under a wrong TYPE.
-            dated = "DATE" in fields_of(element)
-            excerpt = etree.tostring(element, encoding="utf-8") if dated else b""
-            rejects.append(error.at(f"row {number}", excerpt))
+            elements = elements or rows_of(document_of(data))
+            excerpt = etree.tostring(elements[number], encoding="utf-8") if dated else b""
+            rejects.append(error.at(f"row {number + 1}", excerpt))
     return _decoded(kind, rows, rejects, arrival) if rows else Decoded(rejects=rejects)
 
 

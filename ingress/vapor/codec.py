@@ -39,6 +39,8 @@ CODES = {
 }
 Lookup = Callable[[str], tuple[Station, Sequence[str]] | None]
 """From a station's id to its settings and the keys to try."""
+Envelope = tuple[quick.Fields, str]
+"""Its fields, and BUSINESSCONTENT with the space around it."""
 
 
 @dataclass(slots=True)
@@ -88,22 +90,29 @@ def _time_text(seconds: int, zone: tzinfo) -> str:
     return f"{datetime.fromtimestamp(seconds, zone):%Y%m%d%H%M%S}"
 
 
-def _unwrap(upload: Upload, body: bytes) -> xml.Element | quick.Fields:
+def _unwrap(upload: Upload, body: bytes) -> Envelope:
     """The document of table 1, which some stations post bare."""
     if (call := soap.usual_call(body)) is None:
         document = xml.parse(body, "the SOAP request")
         if xml.name_of(document).upper() == "ROOT":
-            return document
+            return _envelope(document)
         call = soap.read_call(document)
     if call.operation.lower() != "post":
         raise BadInputError("bad_soap", f"the operation is {shown(call.operation)}, not post")
     upload.call = call
-    return quick.envelope(call.argument) or xml.parse(call.argument, "the parameter of post")
+    if fields := quick.envelope(call.argument):
+        return fields, fields.get("BUSINESSCONTENT", "")
+    return _envelope(xml.parse(call.argument, "the parameter of post"))
+
+
+def _envelope(root: xml.Element) -> Envelope:
+    # The last, as in the fields: another's MAC must never vouch for it.
+    texts = [each.text or "" for each in root if xml.name_of(each).upper() == "BUSINESSCONTENT"]
+    return fields_of(root), texts[-1] if texts else ""
 
 
 def _open(upload: Upload, arrival: Arrival, lookup: Lookup) -> None:
-    document = _unwrap(upload, arrival.payload)
-    envelope = document if isinstance(document, dict) else fields_of(document)
+    envelope, unstripped = _unwrap(upload, arrival.payload)
     kind, plain = envelope.get("TYPE", "").zfill(2), envelope.get("SEC") == "0"
     if plain and kind == "00":
         _mask(arrival, envelope.get("BUSINESSCONTENT", ""))
@@ -122,7 +131,7 @@ def _open(upload: Upload, arrival: Arrival, lookup: Lookup) -> None:
         why = "a key change must be encrypted" if kind == "00" else "allow_plain is off"
         raise BadInputError("plain_refused", f"SEC is 0, and {why}")
     if not plain:
-        upload.key = _verifying_key(keys, _as_signed(document, text), envelope.get("HMAC", ""))
+        upload.key = _verifying_key(keys, _as_signed(text, unstripped), envelope.get("HMAC", ""))
     arrival.auth, upload.content = "ok", kind + text
     content = cipher.decrypt(sm4_key(upload.key), content) if upload.key else content
     upload.decoded = _business(upload, upload.station, arrival, kind, content)
@@ -132,18 +141,15 @@ def _open(upload: Upload, arrival: Arrival, lookup: Lookup) -> None:
 def _business(
     upload: Upload, station: Station, arrival: Arrival, kind: str, data: bytes
 ) -> Decoded:
-    if kind != "00" and kind not in business.TYPES:
-        raise BadInputError("unknown_type", f"TYPE is {shown(kind)}; expected 00 to 07")
-    if kind != "00" and (decoded := business.decode_usual(kind, data, station, arrival)):
-        return decoded
-    try:
-        document = xml.parse(data, "the business message")
-    except BadInputError as error:
-        # The parser's own words may quote the document, which for type 00 holds a key.
-        detail = "the business message is not well-formed XML" if kind == "00" else error.detail
-        raise BadInputError("bad_rows", detail) from None
+    if kind in business.TYPES:
+        return business.decode(kind, data, station, arrival)
     if kind != "00":
-        return business.decode_rows(kind, document, station, arrival)
+        raise BadInputError("unknown_type", f"TYPE is {shown(kind)}; expected 00 to 07")
+    try:
+        document = business.document_of(data)
+    except BadInputError:
+        # The parser's own words may quote the document, which holds a key.
+        raise BadInputError("bad_rows", "the business message is not well-formed XML") from None
     request = fields_of(next(iter(business.rows_of(document)), document))
     if request.get("TYPE", "").zfill(2) != "01":
         raise BadInputError("bad_value", "the request's TYPE is not 01, a change of password")
@@ -180,15 +186,11 @@ def _verifying_key(keys: Sequence[str], forms: Iterator[str], given: str) -> str
     )
 
 
-def _as_signed(root: xml.Element | quick.Fields, text: str) -> Iterator[str]:
+def _as_signed(text: str, unstripped: str) -> Iterator[str]:
     """Folded base64 was signed unfolded, or with its line ends, which XML turns into LF."""
     yield text
-    if isinstance(root, dict):
-        return
-    # The last, as `text` is: another's MAC must never vouch for it.
-    *_, whole = (each.text or "" for each in root if xml.name_of(each).upper() == "BUSINESSCONTENT")
-    forms = ["".join(text.split()), whole]
-    forms += [each.replace("\r", "").replace("\n", "\r\n") for each in (text, whole)]
+    forms = ["".join(text.split()), unstripped]
+    forms += [each.replace("\r", "").replace("\n", "\r\n") for each in (text, unstripped)]
     yield from (each for each in dict.fromkeys(forms) if each != text)
 
 

@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 
 from ingress.arrival import Arrival
 from ingress.vapor import business
-from ingress.xml import parse
 from processors.vapor import PROCESSORS
 from schemas.events import Alarm, Command, Retraction
 from schemas.vapor.events import AlDay, EnvironmentDay
@@ -37,7 +36,7 @@ class Forecourt(Bench):
     def send(self, kind, rows):
         self.now += 1
         arrival = Arrival(b"", site_id="1", received_at=self.now)
-        events = business.decode_rows(kind, parse(rows_xml(rows), ""), self.station, arrival).events
+        events = business.decode(kind, rows_xml(rows).encode(), self.station, arrival).events
         self.take(*events)
         return events[0]
 
