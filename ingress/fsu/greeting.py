@@ -2,6 +2,7 @@
 
 from msgspec.structs import replace
 
+from ingress.fsu.answers import Reply
 from ingress.fsu.caller import Caller
 from ingress.fsu.memory import GREETING, Greeting, Standing
 from ingress.node import Node
@@ -54,16 +55,22 @@ async def set_clock(caller: Caller, standing: Standing) -> bool:
 async def _configure(caller: Caller, standing: Standing) -> bool:
     """The text allows GET_DEV_CONF one device only. Where a unit insists, GET_DATA names them."""
     reply = (await caller.call(standing, commands.GetDevConf())).reply
-    too_large = reply and any(each.cause == "too_large" for each in reply.decoded.rejects)
-    if reply is None or not (reply.result or too_large):
+    if reply is None or not _is_final(reply):
         return False
     if reply.decoded.rows:
         return True
     if not (reply := (await caller.call(standing, commands.GetData())).answered):
         return False
     readings = (each for each in reply.decoded.events if isinstance(each, Readings))
+    whole = True
     for device in sorted({device for each in readings for device in each.device_id}):
         query = commands.GetDevConf.model_construct(device=device)
-        if not (await caller.call(standing, query)).reply:
+        if not (reply := (await caller.call(standing, query)).reply):
             return False
-    return True
+        whole &= _is_final(reply)  # One device's error page does not hold up the others.
+    return whole
+
+
+def _is_final(reply: Reply) -> bool:
+    """Whether to ask again would be of no use."""
+    return bool(reply.result) or any(each.cause == "too_large" for each in reply.decoded.rejects)

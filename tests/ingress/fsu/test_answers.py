@@ -17,7 +17,7 @@ from ingress.fsu.settings import FsuSettings
 from runtime.registry import Registry
 from schemas.fsu import PROTOCOL
 from simulators.fsu import wire
-from tests.ingress.fsu.messages import ID, PEER, answered, response, standing
+from tests.ingress.fsu.messages import ID, PEER, answered, data, response, semaphore, standing
 from tests.live import eventually
 
 SUCCESS, UNLOGIN = "<Result>1</Result>", "<Result>4</Result>"
@@ -41,12 +41,15 @@ class Node:
 
 @asynccontextmanager
 async def calling(told):
-    """A unit that answers a request with the `Info` or the HTTP status under its name in `told`."""
+    """A unit that answers a request with the `Info` or the HTTP status under its name in `told`.
+    A list there is used up, one answer at a time."""
     asked = []
 
     async def handle(request):
         asked.append(name := wire.opened(await request.read(), soap=False)[0])
-        if isinstance(answer := told.get(name, SUCCESS), int):
+        if isinstance(answer := told.get(name, SUCCESS), list):
+            answer = answer.pop(0)
+        if isinstance(answer, int):
             return web.Response(status=answer, text="<html><h1>Error</h1></html>")
         return web.Response(text=response(f"{name}_ACK", answer))
 
@@ -91,5 +94,18 @@ async def test_a_step_of_the_greeting_that_gets_an_error_page_is_taken_again(req
         await greeting.greet(node, caller, unit)
         assert GREETING.of(node.registry, ID) == left
         told.clear()
+        await greeting.greet(node, caller, unit)
+        assert greeting.is_greeted(node, unit)
+
+
+async def test_one_devices_error_page_leaves_the_configuration_to_be_read_again():
+    told = {"GET_DATA": SUCCESS + data(semaphore()), "GET_DEV_CONF": [SUCCESS, 503]}
+    async with calling(told) as (node, caller, asked):
+        await node.log_in()
+        unit = node.standings.get(ID)
+        await greeting.greet(node, caller, unit)
+        assert asked[2:] == ["GET_DEV_CONF", "GET_DATA", "GET_DEV_CONF"]
+        assert not greeting.is_greeted(node, unit)
+        del told["GET_DEV_CONF"]
         await greeting.greet(node, caller, unit)
         assert greeting.is_greeted(node, unit)
