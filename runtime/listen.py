@@ -60,3 +60,17 @@ def server_tls(settings: Settings) -> ssl.SSLContext | None:
 def plain_address(address: str) -> str:
     """An IPv4 client of a dual-stack listener is still an IPv4 client."""
     return address.removeprefix("::ffff:")
+
+
+def peer_of(transport: asyncio.BaseTransport) -> str:
+    """The client's address, or nothing if it has gone already."""
+    address = transport.get_extra_info("peername")
+    return plain_address(address[0]) if address else ""
+
+
+def write_or_hang_up(transport: asyncio.WriteTransport, data: bytes, most_unread: int) -> None:
+    """A client that does not read cannot make us hold more than `most_unread` bytes."""
+    if not transport.is_closing():
+        transport.write(data)
+        if transport.get_write_buffer_size() > most_unread:
+            transport.abort()

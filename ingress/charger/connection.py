@@ -5,6 +5,7 @@ from time import monotonic
 from typing import Protocol, cast
 
 from ingress.charger.link import Arrival, Link, Outgoing, Rules
+from runtime.listen import peer_of
 from runtime.logs import log
 
 MOST_WAITING = 64
@@ -41,7 +42,7 @@ class Connection(asyncio.BufferedProtocol):
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
-        self.peer = (transport.get_extra_info("peername") or ("",))[0]
+        self.peer = peer_of(transport)
         self._party.opened()
         self.flush()
 

@@ -2,7 +2,8 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
+from math import inf
 from time import monotonic, time
 from typing import Any
 
@@ -10,7 +11,7 @@ from ingress.http.reader import Bodies, Reader, Request
 from ingress.http.response import Response, plain, wire
 from ingress.node import Node
 from runtime import metrics
-from runtime.listen import accept, listening_socket, plain_address, server_tls
+from runtime.listen import accept, listening_socket, peer_of, server_tls, write_or_hang_up
 from runtime.logs import log
 from schemas.protocol import Endpoint
 
@@ -21,6 +22,7 @@ REQUEST_WITHIN_S = 60
 """For a connection's first head, and for each body."""
 IDLE_S = 150
 DISCARD_FOR_S = 10
+KEEP_CUT_WITHIN_S = 2
 
 
 class Connection(asyncio.Protocol):
@@ -38,8 +40,7 @@ class Connection(asyncio.Protocol):
 
     def connection_made(self, transport: Any) -> None:
         self._transport = transport
-        with suppress(OSError, TypeError):  # It may be gone already.
-            self.peer = plain_address(transport.get_extra_info("peername")[0])
+        self.peer = peer_of(transport)
         self._server.connections.add(self)
         if len(self._server.connections) > MOST_CONNECTIONS:
             transport.abort()
@@ -120,10 +121,7 @@ class Connection(asyncio.Protocol):
             self._transport.close()
 
     def _write(self, data: bytes) -> None:
-        if not self._transport.is_closing():
-            self._transport.write(data)
-            if self._transport.get_write_buffer_size() > MOST_UNREAD_BYTES:
-                self._transport.abort()
+        write_or_hang_up(self._transport, data, MOST_UNREAD_BYTES)
 
 
 class Server:
@@ -154,7 +152,15 @@ class Server:
                 each.expire(now)
 
     async def finish(self, within_s: float) -> None:
-        self.stopping, until = True, monotonic() + within_s
+        """A body that is still on its way after `within_s` is kept as far as it came."""
+        self.stopping = True
+        await self._drain(within_s)
+        for each in list(self.connections):
+            each.expire(inf)
+        await self._drain(KEEP_CUT_WITHIN_S)
+
+    async def _drain(self, within_s: float) -> None:
+        until = monotonic() + within_s
         while (self.connections or self.answering) and monotonic() < until:
             for each in list(self.connections):
                 each.close_if_idle()

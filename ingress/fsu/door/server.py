@@ -13,7 +13,7 @@ from ingress.fsu.memory import Standings
 from ingress.http import MOST_CONNECTIONS
 from ingress.node import Node
 from runtime.errors import SettingsError, UnavailableError
-from runtime.listen import listening_socket, plain_address
+from runtime.listen import accept, listening_socket, peer_of, plain_address, write_or_hang_up
 from schemas.fsu import DOOR
 
 SETTING = "FIELDSTREAM_FSU_DOOR_PORT"
@@ -30,13 +30,8 @@ class Streams:
         self._channels, self._standings = channels, standings
 
     async def handle(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        def write(data: bytes) -> None:
-            if writer.transport.get_write_buffer_size() > MOST_UNSENT_BYTES:
-                writer.transport.abort()
-            elif not writer.is_closing():
-                writer.write(data)
-
-        line = Line("tcp", _host(writer.get_extra_info("peername")), write, writer.close)
+        write = partial(write_or_hang_up, writer.transport, most_unread=MOST_UNSENT_BYTES)
+        line = Line("tcp", peer_of(writer.transport), write, writer.close)
         self.open.add(writer)
         try:
             # The channel has no failure reply. With Kafka away, closing is all that we can say.
@@ -83,7 +78,7 @@ class Datagrams(asyncio.DatagramProtocol):
             self._channels.tasks.start(object(), partial(self._take, data, addr))
 
     async def _take(self, data: bytes, addr: Any) -> None:
-        line = Line("udp", _host(addr), lambda wire: self._transport.sendto(wire, addr))
+        line = Line("udp", plain_address(addr[0]), lambda wire: self._transport.sendto(wire, addr))
         splitter, bad = Splitter(), 0
         try:
             for wire in filter(None, [*splitter.feed(data), splitter.rest]):
@@ -92,10 +87,6 @@ class Datagrams(asyncio.DatagramProtocol):
                     return
         finally:
             self._under_way -= 1
-
-
-def _host(address: Any) -> str:
-    return plain_address(str(address[0])) if address else ""
 
 
 def _udp_socket(address: str, port: int) -> socket.socket:
@@ -116,14 +107,17 @@ async def serve_doors(node: Node, standings: Standings) -> AsyncIterator[None]:
     address, port = node.settings.listen, node.settings.port(DOOR)
     channels = Channels(node, standings)
     streams = Streams(channels, standings)
-    tcp = await asyncio.start_server(streams.handle, sock=listening_socket(address, port, SETTING))
+    stop_accepting = await accept(
+        listening_socket(address, port, SETTING),
+        lambda: asyncio.StreamReaderProtocol(asyncio.StreamReader(), streams.handle),
+    )
     udp, _ = await asyncio.get_running_loop().create_datagram_endpoint(
         lambda: Datagrams(channels), sock=_udp_socket(address, port)
     )
     try:
         yield
     finally:
-        tcp.close()
+        stop_accepting()
         await channels.tasks.close(grace_s=2)
         udp.close()
         for writer in list(streams.open):

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from runtime.listen import plain_address
+from runtime.listen import peer_of, plain_address, write_or_hang_up
 
 MOST_LINE_BYTES = 2048
 MOST_WAITING_LINES = 100
@@ -38,8 +38,8 @@ class Control(asyncio.Protocol):
 
     def connection_made(self, transport: Any) -> None:
         self._transport = transport
+        self.peer = peer_of(transport)
         with suppress(OSError, TypeError):  # It may be gone already.
-            self.peer = plain_address(transport.get_extra_info("peername")[0])
             self.local = plain_address(transport.get_extra_info("sockname")[0])
             # Clients send part of ABOR as urgent data.
             transport.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_OOBINLINE, 1)
@@ -76,11 +76,8 @@ class Control(asyncio.Protocol):
     def reply(self, code: int, text: str, *more: str) -> None:
         first = " ".join(text.splitlines())
         lines = [f"{code}-{first}", *(f" {each}" for each in more), f"{code} End."]
-        if not self._transport.is_closing():
-            whole = "\r\n".join(lines if more else [f"{code} {first}"]) + "\r\n"
-            self._transport.write(whole.encode(self.encoding, "replace"))
-            if self._transport.get_write_buffer_size() > MOST_UNREAD_BYTES:
-                self._transport.abort()
+        whole = "\r\n".join(lines if more else [f"{code} {first}"]) + "\r\n"
+        write_or_hang_up(self._transport, whole.encode(self.encoding, "replace"), MOST_UNREAD_BYTES)
 
     def close(self, code: int, text: str) -> None:
         self.reply(code, text)

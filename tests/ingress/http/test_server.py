@@ -2,6 +2,8 @@
 
 import asyncio
 import gc
+import socket
+import ssl
 import weakref
 from contextlib import asynccontextmanager, suppress
 from time import monotonic
@@ -11,6 +13,7 @@ import pytest
 
 from ingress.http.response import Response
 from ingress.http.server import IDLE_S, Connection, Server
+from tests.certificates import self_signed
 from tests.live import eventually
 
 
@@ -150,3 +153,27 @@ async def test_a_stop_answers_what_was_taken_and_then_closes(echo):
         await stopping
     assert b"Connection: close" in answer
     assert answer.endswith(b"<1>")
+
+
+async def test_a_stop_keeps_what_came_of_a_body_that_does_not_end(echo):
+    async with echo.client() as (_, writer):
+        writer.write(post(b"ab", 3))
+        await eventually(lambda: any(each._reader.unfinished for each in echo.server.connections))
+        await echo.server.finish(0.1)
+        assert [(each.body, each.error.cause) for each in echo.requests] == [(b"ab", "cut_short")]
+
+
+async def test_a_stop_does_not_wait_for_an_idle_tls_client_to_say_goodbye(echo, tmp_path):
+    certificate, key = self_signed(tmp_path)
+    tls, trust = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER), ssl.create_default_context()
+    tls.load_cert_chain(certificate, key)
+    trust.load_verify_locations(certificate)
+    server = echo.server
+    listening = await server.loop.create_server(lambda: Connection(server), "127.0.0.1", ssl=tls)
+    plain = socket.create_connection(listening.sockets[0].getsockname())
+    with await asyncio.to_thread(trust.wrap_socket, plain, server_hostname="127.0.0.1"):
+        await eventually(lambda: server.connections)
+        listening.close()
+        stopping = asyncio.create_task(server.finish(3600))
+        await eventually(stopping.done, timeout=20)  # TLS by itself gives up after 30 s.
+        assert not server.connections
