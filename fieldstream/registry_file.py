@@ -17,6 +17,7 @@ from schemas.site import Entry
 from schemas.text import shown, text_of
 
 MOST_BYTES = 64 << 20
+MISTYPED_COLON = re.compile(r"[ -]*\w+(：|:[\u3000\xa0])")
 MOST_DEPTH = 12
 MOST_PROBLEMS = 20
 MOST_VALUES = 20_000_000
@@ -126,7 +127,10 @@ def _documents(text: str) -> list[yaml.Node]:
     except yaml.MarkedYAMLError as error:
         # The parser's own message quotes the line, which may hold a secret.
         number = error.problem_mark.line if error.problem_mark else 0
-        line = "".join(text.splitlines()[number : number + 1])
+        lines = text.splitlines()
+        if number and MISTYPED_COLON.match("".join(lines[number - 1 : number])):
+            number -= 1  # It passed for the start of a long text.
+        line = "".join(lines[number : number + 1])
         raise UserError(f"line {number + 1}: {_hint(line) or error.problem}.") from None
     except yaml.YAMLError:
         raise UserError("it has control characters, so it is not a text file.") from None
@@ -137,6 +141,8 @@ def _documents(text: str) -> list[yaml.Node]:
 def _hint(line: str) -> str | None:
     if "\t" in line[: len(line) - len(line.lstrip())]:
         return "it is indented with a tab, and YAML needs spaces"
+    if line.lstrip().startswith("```"):
+        return "it is a Markdown code fence, not YAML; remove it"
     odd = [each for each in "：，\u3000\xa0" if each in line]
     return f"it has {odd[0]!r} where YAML needs the ASCII character" if odd else None
 
