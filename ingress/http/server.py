@@ -7,6 +7,7 @@ from math import inf
 from time import monotonic, time
 from typing import Any
 
+from ingress.http.pace import Pace
 from ingress.http.reader import Bodies, Reader, Request
 from ingress.http.response import Response, plain, wire
 from ingress.node import Node
@@ -131,10 +132,11 @@ class Server:
         self.answering: set[Connection] = set()
         """Some of them may have been lost since."""
         self.loop = asyncio.get_running_loop()
-        self._intake, self._handler = node.intake, handler
+        self._intake, self._handler, self._pace = node.intake, handler, Pace()
         metrics.CONNECTIONS.labels(node.protocol.name).set_function(self.connections.__len__)
 
     async def answer(self, request: Request) -> Response:
+        await self._pace.turn()
         try:
             if request.error and not request.method:
                 await self._intake.refuse(request.arrival(), request.error)
