@@ -25,7 +25,9 @@ test-fast: setup ## Run the tests that need no server
 test: setup ## Run the tests, on real Kafka and ClickHouse
 	$(BIN)/pytest -q -m "not slow"
 
-test-full: setup ## Run the slow suites too
+test-full: setup ## Run the slow suites too; they need Chromium, lftp and sshd
+	@for each in chromium lftp sshd; do PATH=$$PATH:/usr/sbin command -v $$each >/dev/null || { \
+		echo "$$each is missing. On Debian: apt-get install chromium lftp openssh-server"; exit 1; }; done
 	$(BIN)/pytest -q
 
 lint: setup ## Check style, types and the import rules
