@@ -11,6 +11,7 @@ from pathlib import Path
 
 import uvloop
 
+from benchmarks.measure import core_times, report
 from runtime.logs import configure_logs
 
 SCRIPTS = ("__main__", "quix_peer")
@@ -28,8 +29,11 @@ def main() -> None:
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     for name in sys.argv[1:] or known:
         print(f"\n== {name}: {(known[name].__doc__ or '').splitlines()[0]}", flush=True)
+        before = core_times()
         with tempfile.TemporaryDirectory(prefix="fieldstream-bench-") as folder:
             uvloop.run(known[name].run(Path(folder)))
+        stolen, whole = (b - a for a, b in zip(before, core_times(), strict=True))
+        report("The host kept the cores from us", 100 * stolen / whole, "% of the time")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """An HTTP ingress beside the no-parse ceiling, in alternating rounds."""
 
+import gc
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,7 +12,7 @@ from benchmarks.measure import paired, peak_mb, percentile, report
 from runtime import kafka
 from tests.live import Live, Node
 
-ROUNDS, ROUND_S, WARM_UP_S, PACED_S = 9, 1.5, 2, 5
+ROUNDS, ROUND_S, WARM_UP_S, PACED_S = 9, 1.5, 2, 20
 CEILING = (sys.executable, str(Path(__file__).with_name("ceiling.py")))
 UNLIMITED = {"site_rate": "1000000"}
 
@@ -24,6 +25,7 @@ async def beside_ceiling(
     await admin.create_topics([NewTopic("ceiling", live.settings.kafka_partitions, 1)])
     await kafka.close(admin)
     url, port = node.endpoints[protocol], 8050 + live.offset
+    gc.freeze()  # A long pause of the load's own would count as latency.
     ours: list[Outcome] = []
     theirs: list[Outcome] = []
     async with live.role(str(port), "ceiling", command=CEILING):

@@ -21,6 +21,12 @@ def cpu_s(pid: int) -> float:
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
+def core_times() -> tuple[int, int]:
+    """Ticks that a virtual machine's host has kept from its cores, and all of their ticks."""
+    ticks = list(map(int, Path("/proc/stat").read_text().split()[1:9]))
+    return ticks[-1], sum(ticks)
+
+
 def percentile(values: Sequence[float], share: float = 0.99) -> float:
     return sorted(values)[min(len(values) - 1, int(share * len(values)))]
 

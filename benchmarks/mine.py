@@ -1,6 +1,7 @@
 """500 mines of 500 points, from FTP to ClickHouse: at their own pace, and then at the most."""
 
 import asyncio
+import gc
 import itertools
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
@@ -17,7 +18,10 @@ from schemas.record import Record
 from simulators.mine.uploader import ANALOG, DEFINITIONS
 from tests.live import Live, Node, eventually
 
-MINES, POINTS, PERIOD_S, PACED_TURNS, FLAT_OUT_S = 500, 500, 20, 3, 25
+MINES, POINTS, PERIOD_S, PACED_TURNS, FLAT_OUT_S, PACED_S = 500, 500, 20, 3, 25, 30
+AT_ONCE = 64
+"""Uploads under way. With few, the rate is that of the disk's syncs and the cores stand idle."""
+TARGET_RATE = 100_000
 ROLES = {"ingress": ("ingress", "mine"), "process": ("process",), "sink": ("sink", "clickhouse")}
 
 
@@ -67,7 +71,7 @@ class Pipeline:
                 await self.upload(n)
 
         count = len(self.lines)
-        await asyncio.gather(*(uploader(range(k, count, 8)) for k in range(8)))
+        await asyncio.gather(*(uploader(range(k, count, AT_ONCE)) for k in range(AT_ONCE)))
         await self.drained()
         return (self.readings - before) / (monotonic() - began)
 
@@ -100,6 +104,7 @@ async def pipeline(
         for each in running.lines:
             up.callback(each.close)
         await running.begin()
+        gc.freeze()  # A long pause of the load's own would count as latency.
         yield running
 
 
@@ -130,6 +135,7 @@ async def run(folder: Path) -> None:
         for name, pid in running.pids.items():
             each_us = 1e6 * (cpu_s(pid) - cpu[name]) / (running.readings - before)
             report(f"  {name}: {each_us:.1f} µs of CPU a reading; peak memory", peak_mb(pid), "MB")
-        period_s = MINES * POINTS / (rate / 2)
-        waits, _ = await running.paced(period_s, round(20 / period_s), alarms=False)
-        report("At half of that: p99 from EPSV to 226", 1000 * percentile(waits), "ms")
+        for what, half in (("that", rate / 2), (f"{TARGET_RATE:,}", TARGET_RATE / 2)):
+            period_s = MINES * POINTS / half
+            waits, _ = await running.paced(period_s, round(PACED_S / period_s), alarms=False)
+            report(f"At half of {what}: p99 from EPSV to 226", 1000 * percentile(waits), "ms")
