@@ -3,6 +3,7 @@
 import json
 import re
 import zlib
+from contextlib import suppress
 from typing import Any
 
 import msgspec
@@ -13,6 +14,7 @@ from schemas.text import text_of
 MOST_BYTES = 4 << 20
 MOST_DEPTH = 16
 MOST_CONTAINERS = 200_000
+MOST_MEMBERS, PIECE_BYTES = 1000, 16
 GZIP = b"\x1f\x8b"
 BRACKETS = bytes.maketrans(b"{}", b"[]")
 NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
@@ -24,7 +26,7 @@ DECODER = msgspec.json.Decoder()
 def inflated(body: bytes) -> bytes:
     """A gzipped body is known by its first bytes, so a forgotten header does no harm."""
     parts, room = list[bytes](), MOST_BYTES + 1
-    while body.startswith(GZIP) and len(parts) < 1000:
+    while body.startswith(GZIP) and len(parts) < MOST_MEMBERS:
         stream = zlib.decompressobj(31)
         try:
             parts.append(stream.decompress(body, room))
@@ -38,6 +40,25 @@ def inflated(body: bytes) -> bytes:
     if parts and body.strip(b"\0 \r\n"):
         raise BadInputError("bad_gzip", "other bytes follow the gzip stream")
     return b"".join(parts) if parts else body
+
+
+def salvaged(body: bytes) -> bytes:
+    """As much of a refused gzip body as decompresses, up to just past the limit."""
+    text = bytearray()
+    with suppress(zlib.error):
+        for _ in range(MOST_MEMBERS):
+            stream = zlib.decompressobj(31)
+            # In small pieces, since a fault costs the whole of the piece that it is in.
+            for at in range(0, len(body), PIECE_BYTES):
+                text += stream.decompress(body[at : at + PIECE_BYTES])
+                if len(text) > MOST_BYTES:
+                    return bytes(text)
+                if stream.eof:
+                    break
+            if not stream.eof:
+                break
+            body = stream.unused_data + body[at + PIECE_BYTES :]
+    return bytes(text)
 
 
 def parse(body: bytes) -> dict[str, Any]:

@@ -3,6 +3,10 @@
 import re
 from typing import Any
 
+from ingress.http import KEPT_OF_OVERSIZE
+from ingress.water import document
+
+UNZIPPED = b'\n"*** from a gzip body that was refused ***"'
 SECRET_NAME = r"(?:pass(?:word|wd)?|pwd|user(?:name)?|token|key|secret|sign|auth)"
 SECRET_KEY = re.compile("passw|pwd|token|secret", re.IGNORECASE)
 IN_PATH = re.compile(rf"({SECRET_NAME}=)[^&/;?]*", re.IGNORECASE)
@@ -39,5 +43,17 @@ def masked(value: Any, is_stream: bool = False) -> Any:
 
 
 def masked_bytes(body: bytes) -> bytes:
-    """For a body that does not parse: each URL is cut after its scheme."""
+    """For a body that does not parse. Gzip hides nothing, so one that holds a URL, or is too
+    large to tell, is kept as its text, with a note that stops a replay from taking it for whole."""
+    if body.startswith(document.GZIP):
+        text = document.salvaged(body)
+        if len(text) > document.MOST_BYTES:
+            return _without_urls(text[:KEPT_OF_OVERSIZE]) + UNZIPPED
+        if (clean := _without_urls(text)) != text:
+            return clean + UNZIPPED
+    return _without_urls(body)
+
+
+def _without_urls(body: bytes) -> bytes:
+    """Each is cut after its scheme."""
     return LOGIN.sub(b"***@", URL.sub(b"://***", body))

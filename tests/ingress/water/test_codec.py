@@ -229,3 +229,31 @@ def test_any_json_ends_as_rows_or_rejects_with_a_path(tree, where):
     decoded = decode(message(where[0], **{where[1]: [tree, 5]}))
     assert decoded.rejects
     assert all(each.location.startswith("$") for each in decoded.rejects)
+
+
+LOGIN = json.dumps(message("video", live="rtsp://admin:hunter2@h/1")).encode()
+ZIPPED = gzip.compress(LOGIN)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        ZIPPED[:-3],
+        ZIPPED[:-8] + bytes(8),
+        ZIPPED + b"more",
+        gzip.compress(LOGIN[:9]) + gzip.compress(LOGIN[9:])[:-3],
+        gzip.compress(LOGIN[:9] + b" " * (5 << 20) + LOGIN[9:]),
+    ],
+    ids=["cut", "wrong sum", "followed", "second member", "too large"],
+)
+def test_a_refused_gzip_body_is_kept_as_text_without_its_passwords(body):
+    arrival = Arrival(body)
+    assert offline.explain(arrival, Registry.of(), {}).rejects
+    assert arrival.payload.startswith(b'{"id": "1')
+    assert b"hunter2" not in arrival.payload
+    assert [each.cause for each in decode(arrival.payload).rejects] == ["bad_json"]
+
+
+def test_a_refused_gzip_body_with_no_url_is_kept_as_it_came():
+    body = gzip.compress(json.dumps(message(updates=OBJECTS)).encode(), mtime=0)[:-3]
+    assert masking.masked_bytes(body) == body
