@@ -1,6 +1,7 @@
 import gzip
 import io
 import itertools
+import os
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
@@ -250,3 +251,8 @@ def test_inserts_at_the_same_time_keep_their_own_rows(client, http):
         assert set(pool.map(insert, range(200))) == {200}
     found = client.query("SELECT n, length(s) FROM t ORDER BY n").result_rows
     assert found == [(n, n) for n in range(200)]
+
+
+async def test_it_gives_way_to_the_roles(stack):
+    nice = {n: os.getpriority(os.PRIO_PROCESS, p["pid"]) for n, p in stack.processes().items()}
+    assert nice["clickhouse"] == min(nice["kafka"] + 5, 19)
