@@ -16,6 +16,8 @@ MOST_DEPTH = 16
 MOST_CONTAINERS = 200_000
 MOST_MEMBERS, PIECE_BYTES = 1000, 16
 GZIP = b"\x1f\x8b"
+COMPRESSED = (GZIP, b"x\x01", b"x\x9c", b"x\xda")
+"""The others are zlib's, which is not taken."""
 BRACKETS = bytes.maketrans(b"{}", b"[]")
 NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 BARE_VALID = re.compile(rb"([{,]\s{0,40})valid(?=\s*:\s*(?:true|false)\s*[,}])")
@@ -43,11 +45,11 @@ def inflated(body: bytes) -> bytes:
 
 
 def salvaged(body: bytes) -> bytes:
-    """As much of a refused gzip body as decompresses, up to just past the limit."""
+    """As much of a refused body as decompresses, up to just past the limit."""
     text = bytearray()
     with suppress(zlib.error):
         for _ in range(MOST_MEMBERS):
-            stream = zlib.decompressobj(31)
+            stream = zlib.decompressobj(32 + zlib.MAX_WBITS)  # Either header.
             # In small pieces, since a fault costs the whole of the piece that it is in.
             for at in range(0, len(body), PIECE_BYTES):
                 text += stream.decompress(body[at : at + PIECE_BYTES])

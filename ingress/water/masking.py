@@ -6,13 +6,19 @@ from typing import Any
 from ingress.http import KEPT_OF_OVERSIZE
 from ingress.water import document
 
-UNZIPPED = b'\n"*** from a gzip body that was refused ***"'
+UNZIPPED = b'\n"*** from a compressed body that was refused ***"'
 SECRET_NAME = r"(?:pass(?:word|wd)?|pwd|user(?:name)?|token|key|secret|sign|auth)"
 SECRET_KEY = re.compile("passw|pwd|token|secret", re.IGNORECASE)
 IN_PATH = re.compile(rf"({SECRET_NAME}=)[^&/;?]*", re.IGNORECASE)
 PARAMETER = re.compile(r"(?<=[?&])(?!(?:channel|subtype|stream)=\d*(?:&|$))([^=&]*=)?[^&]*")
 URL = re.compile(rb':(?:\\?/){2}(?:[^"\\]|\\.)*+')
 LOGIN = re.compile(rb'(?<=")[^"@]*+@(?:[^"@]*+@)*+')
+CUT_LOGIN = re.compile(rb'(?<=")(?!\s*+[:,\]}])[^":]*+:(?!//)[^"]*+\Z')
+"""A last string that may have been cut before its `@`."""
+SECRET_VALUE = re.compile(
+    rb'((?:%b)[^"]{0,40}+"\s*+:\s*+)(?:"(?:[^"\\]|\\.)*+"?|[\w.-]++)' % SECRET_KEY.pattern.encode(),
+    re.IGNORECASE,
+)
 
 
 def without_credentials(url: str) -> str:
@@ -43,17 +49,18 @@ def masked(value: Any, is_stream: bool = False) -> Any:
 
 
 def masked_bytes(body: bytes) -> bytes:
-    """For a body that does not parse. Gzip hides nothing, so one that holds a URL, or is too
-    large to tell, is kept as its text, with a note that stops a replay from taking it for whole."""
-    if body.startswith(document.GZIP):
-        text = document.salvaged(body)
-        if len(text) > document.MOST_BYTES:
-            return _without_urls(text[:KEPT_OF_OVERSIZE]) + UNZIPPED
-        if (clean := _without_urls(text)) != text:
-            return clean + UNZIPPED
-    return _without_urls(body)
+    """For a body that does not parse. Compression hides nothing, so of such a body we keep what
+    decompresses, with a note that stops a replay from taking it for whole."""
+    if not body.startswith(document.COMPRESSED):
+        return _without_secrets(body)
+    text = document.salvaged(body)
+    if text.startswith(document.COMPRESSED):
+        return UNZIPPED
+    oversize = len(text) > document.MOST_BYTES
+    return _without_secrets(text[:KEPT_OF_OVERSIZE] if oversize else text) + UNZIPPED
 
 
-def _without_urls(body: bytes) -> bytes:
-    """Each is cut after its scheme."""
-    return LOGIN.sub(b"***@", URL.sub(b"://***", body))
+def _without_secrets(body: bytes) -> bytes:
+    """Each URL is cut after its scheme."""
+    body = LOGIN.sub(b"***@", URL.sub(b"://***", body))
+    return CUT_LOGIN.sub(b"***", SECRET_VALUE.sub(rb'\1"***"', body))

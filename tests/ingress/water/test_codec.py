@@ -1,5 +1,6 @@
 import gzip
 import json
+import zlib
 
 import jsonschema
 import pytest
@@ -241,19 +242,41 @@ ZIPPED = gzip.compress(LOGIN)
         ZIPPED[:-3],
         ZIPPED[:-8] + bytes(8),
         ZIPPED + b"more",
+        gzip.compress(LOGIN[:9]) + b"\n" + ZIPPED,
+        zlib.compress(LOGIN),
         gzip.compress(LOGIN[:9]) + gzip.compress(LOGIN[9:])[:-3],
         gzip.compress(LOGIN[:9] + b" " * (5 << 20) + LOGIN[9:]),
     ],
-    ids=["cut", "wrong sum", "followed", "second member", "too large"],
+    ids=["cut", "wrong sum", "followed", "apart", "zlib", "second member", "too large"],
 )
 def test_a_refused_gzip_body_is_kept_as_text_without_its_passwords(body):
     arrival = Arrival(body)
     assert offline.explain(arrival, Registry.of(), {}).rejects
     assert arrival.payload.startswith(b'{"id": "1')
     assert b"hunter2" not in arrival.payload
+    assert arrival.payload.isascii()
     assert [each.cause for each in decode(arrival.payload).rejects] == ["bad_json"]
 
 
-def test_a_refused_gzip_body_with_no_url_is_kept_as_it_came():
-    body = gzip.compress(json.dumps(message(updates=OBJECTS)).encode(), mtime=0)[:-3]
-    assert masking.masked_bytes(body) == body
+def test_all_the_text_of_a_cut_gzip_body_is_kept():
+    text = json.dumps(message(updates=[n / 7 for n in range(5000)])).encode()
+    kept = masking.masked_bytes(gzip.compress(text)[:-3])
+    assert kept == masking.masked_bytes(kept) == text + masking.UNZIPPED
+
+
+def test_gzip_within_gzip_is_not_kept():
+    assert masking.masked_bytes(gzip.compress(ZIPPED)[:-3]) == masking.UNZIPPED
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        b'{"live": "admin:hunter2@h/1"}',
+        b'{"live": "rtsp://admin:hunter2@h/1"}',
+        b'{"PassWord" : "a\\"hunter2", "a": 1}',
+        b'{"pwd": hunter2}',
+    ],
+)
+def test_a_password_is_masked_wherever_the_body_is_cut(body):
+    for end in range(len(body) + 1):
+        assert b"hu" not in masking.masked_bytes(body[:end])
