@@ -11,6 +11,7 @@ from schemas.fsu.events import ClockCheck, Readings
 
 MOST_DRIFT_S = 10
 TIME_CHECKS = 3
+DEVICE_TRIES = 2
 
 
 def is_greeted(node: Node, standing: Standing) -> bool:
@@ -62,13 +63,23 @@ async def _configure(caller: Caller, standing: Standing) -> bool:
     if not (reply := (await caller.call(standing, commands.GetData())).answered):
         return False
     readings = (each for each in reply.decoded.events if isinstance(each, Readings))
-    whole = True
-    for device in sorted({device for each in readings for device in each.device_id}):
-        query = commands.GetDevConf.model_construct(device=device)
-        if not (reply := (await caller.call(standing, query)).reply):
-            return False
-        whole &= _is_final(reply)  # One device's error page does not hold up the others.
-    return whole
+    devices = sorted({device for each in readings for device in each.device_id})
+    return await _configure_each(caller, standing, devices)
+
+
+async def _configure_each(caller: Caller, standing: Standing, devices: list[str]) -> bool:
+    """A device that gives an error page is asked again after the others. If it is still the odd
+    one out we do without it, or it would have all of them read again at every poll."""
+    left = devices
+    for _ in range(DEVICE_TRIES):
+        asked, left = left, []
+        for device in asked:
+            query = commands.GetDevConf.model_construct(device=device)
+            if not (reply := (await caller.call(standing, query)).reply):
+                return False
+            if not _is_final(reply):
+                left.append(device)
+    return not left or left != devices
 
 
 def _is_final(reply: Reply) -> bool:

@@ -98,14 +98,17 @@ async def test_a_step_of_the_greeting_that_gets_an_error_page_is_taken_again(req
         assert greeting.is_greeted(node, unit)
 
 
-async def test_one_devices_error_page_leaves_the_configuration_to_be_read_again():
-    told = {"GET_DATA": SUCCESS + data(semaphore()), "GET_DEV_CONF": [SUCCESS, 503]}
+@pytest.mark.parametrize(
+    ("answers", "done"),
+    [([503, SUCCESS, SUCCESS], True), ([503, SUCCESS, 503], True), ([503] * 4, False)],
+)
+async def test_a_device_that_gives_an_error_page_is_asked_once_more(answers, done):
+    device = f'<Device ID="01">{semaphore()}</Device>'
+    two = data(semaphore()).replace(device, device + device.replace('"01"', '"02"'))
+    told = {"GET_DATA": SUCCESS + two, "GET_DEV_CONF": [SUCCESS, *answers]}
     async with calling(told) as (node, caller, asked):
         await node.log_in()
         unit = node.standings.get(ID)
         await greeting.greet(node, caller, unit)
-        assert asked[2:] == ["GET_DEV_CONF", "GET_DATA", "GET_DEV_CONF"]
-        assert not greeting.is_greeted(node, unit)
-        del told["GET_DEV_CONF"]
-        await greeting.greet(node, caller, unit)
-        assert greeting.is_greeted(node, unit)
+        assert asked[2:] == ["GET_DEV_CONF", "GET_DATA", *["GET_DEV_CONF"] * len(answers)]
+        assert greeting.is_greeted(node, unit) == done
