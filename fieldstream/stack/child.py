@@ -24,6 +24,7 @@ class Command:
     argv: tuple[str, ...]
     env: Mapping[str, str] = field(default_factory=dict)  # Added to this process's.
     cwd: Path | None = None
+    niceness: int = 0  # Added to this process's.
 
 
 class Child:
@@ -43,7 +44,7 @@ class Child:
                     stderr=output,
                     pass_fds=inherit,
                     start_new_session=True,  # Ctrl-C must reach only the supervisor.
-                    preexec_fn=_die_with_parent(),
+                    preexec_fn=_preparation(command.niceness),
                 )
         except OSError as error:
             raise StackError(f"Cannot run {command.argv[0]}: {error}.") from None
@@ -100,7 +101,8 @@ async def run_to_end(
         child.kill()
 
 
-def _die_with_parent() -> Callable[[], None] | None:
+def _preparation(niceness: int) -> Callable[[], None] | None:
+    """The child is to die with us, and all of its threads are to have its niceness."""
     if sys.platform != "linux":
         return None
     prctl, parent = ctypes.CDLL(None).prctl, os.getpid()
@@ -109,5 +111,9 @@ def _die_with_parent() -> Callable[[], None] | None:
         prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
         if os.getppid() != parent:
             os._exit(1)
+        if niceness:
+            level = max(os.nice(niceness), 0)
+            with suppress(OSError):  # Linux may share the cores among sessions first.
+                Path("/proc/self/autogroup").write_bytes(b"%d" % level)
 
     return arrange

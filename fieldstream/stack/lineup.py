@@ -39,9 +39,9 @@ async def _kafka(home: Path, port: int, mirror: str | None) -> Service:
 
 async def _clickhouse(home: Path, port: int) -> Service:
     argv = (sys.executable, "-P", "-m", "fieldstream.stack.clickhouse", str(home), str(port))
-    return Service(
-        "clickhouse", Command(argv, await engine_env()), partial(http_ready, port, "/ping")
-    )
+    # Inserts and merges take every core in bursts, and acknowledgements must not wait for them.
+    command = Command(argv, await engine_env(), niceness=5)
+    return Service("clickhouse", command, partial(http_ready, port, "/ping"))
 
 
 def _role(plan: Plan, role: Role, ops: int) -> Service:

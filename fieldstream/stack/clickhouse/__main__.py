@@ -4,7 +4,6 @@ import asyncio
 import os
 import signal
 import sys
-from contextlib import suppress
 from pathlib import Path
 
 import uvloop
@@ -13,16 +12,6 @@ from aiohttp import web
 from fieldstream.stack.clickhouse.engine import Engine
 from fieldstream.stack.clickhouse.front import Front
 from fieldstream.stack.plan import LOOPBACK
-
-NICENESS = 5
-
-
-def give_way() -> None:
-    """Inserts and merges take every core in bursts, and acknowledgements must not wait for them."""
-    niceness = os.nice(NICENESS)
-    if os.getsid(0) == os.getpid():  # Linux may share the cores among sessions first.
-        with suppress(OSError):
-            Path("/proc/self/autogroup").write_text(str(max(niceness, 0)))
 
 
 async def serve(home: Path, port: int) -> None:
@@ -39,5 +28,4 @@ async def serve(home: Path, port: int) -> None:
 
 
 if __name__ == "__main__":
-    give_way()
     uvloop.run(serve(Path(sys.argv[1]), int(sys.argv[2])))

@@ -4,7 +4,9 @@ import itertools
 import os
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from datetime import UTC, datetime
+from pathlib import Path
 from urllib.parse import urlencode
 
 import clickhouse_connect
@@ -254,5 +256,9 @@ def test_inserts_at_the_same_time_keep_their_own_rows(client, http):
 
 
 async def test_it_gives_way_to_the_roles(stack):
-    nice = {n: os.getpriority(os.PRIO_PROCESS, p["pid"]) for n, p in stack.processes().items()}
-    assert nice["clickhouse"] == min(nice["kafka"] + 5, 19)
+    found = set()
+    for thread in Path(f"/proc/{stack.processes()['clickhouse']['pid']}/task").iterdir():
+        with suppress(ProcessLookupError):
+            found.add(os.getpriority(os.PRIO_PROCESS, int(thread.name)))
+    # As root, the engine puts its memory watchdog first.
+    assert found - {-20} == {min(os.nice(0) + 5, 19)}
