@@ -185,7 +185,8 @@ def _next(
             return None
         return replace(now, phase="cleared", gravity=told.gravity), "cleared"
     untold = [e for e in loud if not told or e.number > told.number or e.heard > told.gravity]
-    if any(each.unhandled for each in untold):
+    # An acknowledgement from the list does not stand for the channel's own readers.
+    if any(each.unhandled or (each.ack and each.is_grave) for each in untold):
         return replace(now, phase="cleared"), "missed"
     if told and told.phase != "cleared":
         return replace(now, phase="cleared"), "cleared"

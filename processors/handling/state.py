@@ -66,10 +66,14 @@ class Member(Struct, omit_defaults=True):
         return alarm
 
     @property
+    def is_grave(self) -> bool:
+        """Whether it still matters once it has cleared."""
+        return self.heard >= MAJOR and self.clear_reason != "revised"
+
+    @property
     def owed(self) -> bool:
         """Whether somebody has still to acknowledge it, now or after its shelving."""
-        counts = self.is_open or (self.heard >= MAJOR and self.clear_reason != "revised")
-        return counts and not (self.ack or self.in_maintenance)
+        return (self.is_open or self.is_grave) and not (self.ack or self.in_maintenance)
 
     @property
     def unhandled(self) -> bool:

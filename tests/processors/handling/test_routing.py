@@ -184,6 +184,20 @@ def test_after_a_backlog_open_alarms_are_told_and_cleared_ones_are_missed(how):
     ]
 
 
+@pytest.mark.parametrize("action", ["ack", "close"])
+@pytest.mark.parametrize(("cleared", "reason"), [(True, "missed"), (False, "raised")])
+def test_an_alarm_that_is_answered_during_a_backlog_is_still_told(action, cleared, reason):
+    room = Room(ESCALATING)
+    old = {"received_at": room.now - 60_000}
+    room.alarm("gas", "critical", **old)
+    if cleared:
+        room.clear("gas", **old)
+    room.wait(1)
+    room.act(action, "gas")
+    room.wait(30)
+    assert [(e.channel, e.reason) for e in room.of(Notification)] == [("duty", reason)]
+
+
 STEPS = st.lists(
     st.tuples(
         st.sampled_from(["major", "critical", "clear", "ack", "shelve", "window"]),
