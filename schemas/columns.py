@@ -6,6 +6,8 @@ still reads every other record, and whatever is not as our writer makes it.
 
 import struct
 from collections.abc import Callable
+from functools import lru_cache
+from itertools import repeat
 from typing import Any
 
 Read = Callable[[bytes, int], tuple[Any, int]]
@@ -14,6 +16,8 @@ Bulk = Callable[[bytes, int, int], tuple[list[Any], int] | None]
 """The same for so many elements, if they are all of the usual width."""
 DOUBLE = struct.Struct("<d")
 SMALL = [(byte >> 1) ^ -(byte & 1) for byte in range(128)]
+SIZES = [byte >> 1 if byte < 128 and byte % 2 == 0 else None for byte in range(256)]
+HALVED = bytes(255 if each is None else each for each in SIZES)
 
 
 def _long(data: bytes, at: int) -> tuple[int, int]:
@@ -34,16 +38,64 @@ def _string(data: bytes, at: int) -> tuple[str, int]:
     return data[at : at + size].decode(), at + size
 
 
-def _small_longs(data: bytes, at: int, count: int) -> tuple[list[int], int] | None:
-    column = data[at : at + count]
-    return (list(map(SMALL.__getitem__, column)), at + count) if column.isascii() else None
+class _Varints(dict[bytes, int]):
+    """Times repeat within a record and from one to the next, so each is read once."""
+
+    def __missing__(self, varint: bytes) -> int:
+        number, size = _long(varint, 0)
+        if size != len(varint):
+            raise KeyError(varint)
+        if len(self) > 1 << 14:
+            self.clear()
+        self[varint] = number
+        return number
+
+
+_varint = _Varints().__getitem__
+_layout = lru_cache(256)(lambda item, count: struct.Struct("<" + item * count))
+
+
+def _small(column: bytes) -> list[int] | None:
+    """Numbers from 0 to 63, which take a byte each."""
+    halved = column.translate(HALVED)
+    return list(halved) if halved.isascii() else None
+
+
+def _longs(data: bytes, at: int, count: int) -> tuple[list[int], int] | None:
+    if found := _small(data[at : at + count]):
+        return found, at + count
+    width = _long(data, at)[1] - at
+    if not data[at + width - 1 : at + width * count : width].isascii():
+        return None
+    layout = _layout(f"{width}s", count)
+    try:
+        return list(map(_varint, layout.unpack_from(data, at))), at + layout.size
+    except (KeyError, struct.error):
+        return None
+
+
+def _present_longs(data: bytes, at: int, count: int) -> tuple[list[int], int] | None:
+    end = at + 2 * count
+    found = data[at:end:2].count(2) == count and _small(data[at + 1 : end : 2])
+    return (found, end) if found else None
 
 
 def _present_doubles(data: bytes, at: int, count: int) -> tuple[list[float], int] | None:
-    column = data[at : at + 9 * count]
-    if column[::9].count(2) < count:
+    end = at + 9 * count
+    if data[at:end:9].count(2) < count:
         return None
-    return [each for (each,) in struct.iter_unpack("<xd", column)], at + 9 * count
+    return list(_layout("xd", count).unpack_from(data, at)), end
+
+
+def _short_strings(data: bytes, at: int, count: int) -> tuple[list[str], int] | None:
+    found, sizes = [], SIZES
+    for _ in repeat(None, count):
+        start = at + 1
+        if (size := sizes[data[at]]) is None:
+            return None
+        at = start + size
+        found.append(data[start:at].decode())
+    return found, at
 
 
 ONE: dict[str, Read] = {
@@ -52,7 +104,12 @@ ONE: dict[str, Read] = {
     "double": lambda data, at: (DOUBLE.unpack_from(data, at)[0], at + 8),
     "boolean": lambda data, at: ((False, True)[data[at]], at + 1),
 }
-MANY: dict[Any, Bulk] = {"long": _small_longs, ("null", "double"): _present_doubles}
+MANY: dict[Any, Bulk] = {
+    "long": _longs,
+    "string": _short_strings,
+    ("null", "long"): _present_longs,
+    ("null", "double"): _present_doubles,
+}
 
 
 def reader_of(schema: dict[str, Any]) -> Callable[[bytes, int], dict[str, Any] | None] | None:
@@ -83,8 +140,12 @@ def _reader(schema: Any, *, nested: bool = False) -> Read:
     if schema["type"] != "array" or nested:
         return ONE[schema["type"]]
     items = schema["items"]
-    kind = tuple(map(str, items)) if isinstance(items, list) else str(items)
+    kind = tuple(map(_plain, items)) if isinstance(items, list) else _plain(items)
     return _array(_reader(items, nested=True), MANY.get(kind))
+
+
+def _plain(schema: Any) -> str:
+    return str(schema["type"] if isinstance(schema, dict) else schema)
 
 
 def _optional(present: Read) -> Read:

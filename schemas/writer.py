@@ -7,6 +7,7 @@ cost of an ingress after parsing. The tests compare the two.
 import struct
 from collections.abc import Callable
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 Write = Callable[[Any], bytes]
@@ -32,7 +33,55 @@ class Longs(dict[int, bytes]):
 
 LONGS = Longs()
 long_of = LONGS.__getitem__
+DOUBLED = bytes(2 * byte if byte < 64 else 255 for byte in range(256))
+_doubles = lru_cache(256)(lambda count: struct.Struct("<" + "xd" * count))
 
+
+def _small(column: list[Any]) -> bytes | None:
+    """Numbers from 0 to 63, which take a byte each."""
+    try:
+        doubled = bytes(column).translate(DOUBLED)
+    except (TypeError, ValueError):
+        return None
+    return doubled if doubled.isascii() else None
+
+
+def _longs(column: list[int]) -> bytes:
+    return _small(column) or b"".join(map(long_of, column))
+
+
+def _present_longs(column: list[int | None]) -> bytearray | None:
+    if not (small := _small(column)):
+        return None
+    found = bytearray(long_of(1)) * (2 * len(column))
+    found[1::2] = small
+    return found
+
+
+def _present_doubles(column: list[float | None]) -> bytearray | None:
+    try:
+        found = bytearray(_doubles(len(column)).pack(*column))
+    except struct.error:
+        return None
+    found[::9] = long_of(1) * len(column)
+    return found
+
+
+def _strings(column: list[str]) -> bytes:
+    parts = [b""] * (2 * len(column))
+    parts[1::2] = encoded = list(map(str.encode, column))
+    parts[::2] = map(long_of, map(len, encoded))
+    return b"".join(parts)
+
+
+COLUMNS: dict[str, Callable[[Any], bytes | bytearray | None]] = {
+    "long": _longs,
+    "string": _strings,
+    "null_long": _present_longs,
+    "null_double": _present_doubles,
+}
+"""A whole array's items at once, or None where that cannot be done."""
+LONG_COLUMN = 16
 
 NAMES = {
     "LONGS": LONGS,
@@ -41,6 +90,7 @@ NAMES = {
     "join": b"".join,
     "ZERO": b"\0",
     "ONE": long_of(1),
+    **{f"{kind}s": write for kind, write in COLUMNS.items()},
 }
 """What the expressions may use."""
 PRIMITIVES = {
@@ -88,4 +138,13 @@ def _items(schema: Any, array: str, named: dict[str, Any]) -> str:
     same = f"{array}[0] is {array}[-1] and {array}.count({array}[0]) == len({array})"
     if "double(" in each or "join(" in each:  # 0.0 equals -0.0, and maps are equal in any order.
         same = f"len({array}) == 1"
-    return f"({first}) * len({array}) if {same} else join([{each} for each in {array}])"
+    varied = f"join([{each} for each in {array}])"
+    if (kind := _kind(schema)) in COLUMNS:
+        varied = f"len({array}) >= {LONG_COLUMN} and {kind}s({array}) or {varied}"
+    return f"({first}) * len({array}) if {same} else {varied}"
+
+
+def _kind(schema: Any) -> str:
+    if isinstance(schema, list):
+        return "_".join(map(_kind, schema))
+    return str(schema["type"] if isinstance(schema, dict) else schema)

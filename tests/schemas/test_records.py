@@ -1,4 +1,5 @@
 import io
+import itertools
 import random
 from datetime import date
 
@@ -6,7 +7,7 @@ import fastavro
 import pytest
 
 from runtime.kafka import partition_of
-from schemas import columns
+from schemas import columns, writer
 from schemas.avsc import schema_of
 from schemas.events import Tick
 from schemas.record import RECORDS
@@ -84,3 +85,52 @@ def test_keys_go_where_the_java_client_sends_them():
     # Kafka's murmur2 gives 479470107 for "abc", and -790332482 for "foobar".
     assert partition_of(b"abc", 1000) == 107
     assert partition_of(b"foobar", 1000) == (2**31 - 790332482) % 1000
+
+
+COLUMNS = {
+    "small numbers": ("substation", "long", lambda rng: rng.randrange(64)),
+    "times": ("time", "long", lambda rng: 1_790_000_000_000 + rng.randrange(5000)),
+    "small states": ("reported_state", "null_long", lambda rng: rng.randrange(1, 11)),
+    "values": ("value", "null_double", lambda rng: rng.choice([0.0, -0.0, rng.random()])),
+    "short texts": ("description", "string", lambda rng: "巷" * rng.randrange(21)),
+}
+ODD = {
+    "long": [-1, 63, 64, 255, 256, -64, -65, 2**41, -(2**41), 2**62 - 1],
+    "null_long": [None, -1, 63, 64, 300],
+    "null_double": [None, 1],
+    "string": ["", "x" * 63, "x" * 64, "巷" * 100],
+}
+
+
+def snapshot_with(name, column):
+    schema = published()[201]
+    fields = made_up(schema, random.Random(0), {}, (0,)) | {name: column}
+    fastavro.schemaless_writer(out := io.BytesIO(), _parsed(201), fields)
+    return b"\0\0\0\0\xc9" + out.getvalue()
+
+
+@pytest.mark.parametrize("case", COLUMNS)
+def test_a_usual_column_is_written_and_read_at_once(case, monkeypatch):
+    name, kind, make = COLUMNS[case]
+    rng, taken = random.Random(case), []
+    column = [make(rng) for _ in range(500)]
+    wire, at_once = snapshot_with(name, column), writer.COLUMNS[kind](column)
+    assert at_once and at_once in wire
+    key = tuple(kind.split("_")) if "_" in kind else kind
+    bulk = columns.MANY[key]
+    monkeypatch.setitem(columns.MANY, key, lambda *a: taken.append(bulk(*a)) or taken[-1])
+    assert repr(columns.reader_of(published()[201])(wire, 5)[name]) == repr(column)
+    assert column in [each[0] for each in taken if each]
+
+
+@pytest.mark.parametrize("case", COLUMNS)
+def test_one_odd_item_anywhere_in_a_long_column_changes_no_byte(case):
+    name, kind, make = COLUMNS[case]
+    rng = random.Random(case)
+    for odd, at in itertools.product(ODD[kind], (0, 1, 250, 499)):
+        column = [make(rng) for _ in range(500)]
+        column[at] = odd
+        record = decode(wire := snapshot_with(name, column))
+        assert getattr(record, name) == column
+        setattr(record, name, column)
+        assert encode(record) == wire
