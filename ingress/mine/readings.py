@@ -1,6 +1,5 @@
 """The rows of 模拟量显示 and 开关量显示."""
 
-import math
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -9,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ingress.arrival import Arrival, BadInputError
 from ingress.mine import text
-from ingress.values import time_of
+from ingress.values import number_of, time_of
 from schemas.mine.events import ALARM, FAULTS, NOT_POLLED, POWER_CUT, Kind, Snapshot
 from schemas.mine.site import Mine
 from schemas.times import STORABLE, is_flagged
@@ -116,15 +115,37 @@ def snapshot(columns: Sequence[list[Any]], arrival: Arrival) -> Snapshot:
     """From a list for each field of `Reading`."""
     named = dict(zip(Reading._fields, columns, strict=True))
     flags = {at: is_flagged(at, arrival.received_at) for at in set(named["time"])}
-    flagged = list(map(flags.__getitem__, named["time"]))
+    flagged = [False] * len(named["time"])
+    if any(flags.values()):
+        flagged = list(map(flags.__getitem__, named["time"]))
     if UNREAD in flags:
         named["time"] = [arrival.received_at if at == UNREAD else at for at in named["time"]]
     return Snapshot(**arrival.stamp(), **named, clock_flagged=flagged)
 
 
+class _Numbers(dict[str, float]):
+    """Sensors give few digits, so the same texts come again and again."""
+
+    def __missing__(self, given: str) -> float:
+        number = number_of(given, "值")
+        if len(self) > 1 << 14:
+            self.clear()
+        if len(given) < 20:
+            self[given] = number
+        return number
+
+
+_number = _Numbers().__getitem__
+
+
+def _is_padded(cells: list[str]) -> bool:
+    joined = "".join(cells)
+    return any(each in joined for each in text.PADDING + text.BROKEN)
+
+
 def clean_columns(lines: list[str], is_analog: bool, mine: Mine) -> list[list[Any]] | None:
     """The same result as row by row, several times faster; None unless every row is plain."""
-    joined = ",".join(lines)
+    joined = ",\n".join(lines)  # So that a row's first cell shows where the row began.
     cells = joined.split(",")
     width = len(cells) // len(lines)
     if width not in ((8,) if is_analog else (8, 9)) or '"' in joined:
@@ -132,7 +153,7 @@ def clean_columns(lines: list[str], is_analog: bool, mine: Mine) -> list[list[An
     may_have_nine = not is_analog and width == 8 and "，" in joined
     if may_have_nine and any(NINTH_FIELD.search(e.strip(text.PADDING)) for e in cells[4::8]):
         return None
-    if {each.count(",") for each in lines} != {width - 1}:
+    if len(cells) != width * len(lines):
         return None
     names, substations, points, codes, wheres, *others, times = (
         cells[n::width] for n in range(width)
@@ -143,12 +164,8 @@ def clean_columns(lines: list[str], is_analog: bool, mine: Mine) -> list[list[An
             kinds: list[Kind] = ["analog"] * rows
         else:
             kinds, codes = list(map(SWITCH_CODES.__getitem__, codes)), others.pop(0)
-        values = list(map(float, others[0]))
-        if (
-            names.count(mine.id) < rows
-            or not math.isfinite(sum(values))
-            or "_" in "".join(others[0])
-        ):
+        values = list(map(_number, others[0]))
+        if names[0] != mine.id or names.count(f"\n{mine.id}") < rows - 1:
             return None
         read = {each: time_of(each, mine.zone, "时间") for each in set(times)}
         return [
@@ -159,7 +176,7 @@ def clean_columns(lines: list[str], is_analog: bool, mine: Mine) -> list[list[An
             list(map(read.__getitem__, times)),
             values,
             list(map(small, others[1])) if others[1:] else [None] * rows,
-            [each.strip(text.PADDING).rstrip(text.BROKEN) for each in wheres],
+            list(map(text.description, wheres)) if _is_padded(wheres) else wheres,
         ]
     except (KeyError, ValueError, BadInputError):
         return None

@@ -18,13 +18,11 @@ NAMED_WITHIN = 4096
 
 def lines_of(data: bytes, mine: str, encoding: str | None = None) -> list[str]:
     """The last is what follows the last line end, and so is empty in a file that ends with one."""
-    return (
-        text_of(data, encoding or encoding_naming(data[:NAMED_WITHIN], [mine]), "replace")
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace("\r", "\n")
-        .split("\n")
-    )
+    text = text_of(data, encoding or encoding_naming(data[:NAMED_WITHIN], [mine]), "replace")
+    lines = text.split("\r\n")
+    if "\r" in (rest := "".join(lines)) or "\n" in rest:
+        return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    return lines
 
 
 def encoding_naming(data: bytes, names: Iterable[str]) -> str | None:

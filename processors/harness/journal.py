@@ -10,7 +10,7 @@ from runtime.timeline import Timeline
 
 MAX_STEPS = 64
 """For one key; then its state is packed."""
-MAX_BYTES = 8 << 20
+MAX_BYTES = 24 << 20
 """For all keys."""
 Kind = Literal["event", "wake", "rewind", "remove", "reset", "settings", "silence", "rules"]
 

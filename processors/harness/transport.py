@@ -19,6 +19,9 @@ from runtime import aiokafka_private, kafka
 from runtime.errors import UnavailableError
 from runtime.logs import log
 
+BUSY_RECORDS, GATHER_S = 6, 0.04
+"""A fetch costs as much as a mine's file does, so on a busy topic the next one is left to fill."""
+
 
 class ConsumerThread(aiokafka.AIOKafkaConsumerThread):  # type: ignore[misc]
     async def on_start(self) -> None:
@@ -57,6 +60,8 @@ class Consumer(aiokafka.Consumer):  # type: ignore[misc]
                 message = self._to_message(place, records[-1])
                 message.key, message.value, message.headers = None, b"", [("records", records)]
                 yield place, message
+        if sum(map(len, (fetched or {}).values())) >= BUSY_RECORDS:
+            await asyncio.sleep(GATHER_S)
 
     def clear_group_errors(self, fail: Callable[[BaseException], None]) -> None:
         """After an error aiokafka leaves the group until someone takes that error, and Faust never

@@ -102,7 +102,7 @@ def review_missing(mine: MineState, kinds: Collection[str], step: Step[Mine]) ->
     ]
     _close_alarms(gone, "point_gone", step)
     for key in gone:
-        del mine.undefined[key], mine.points[key]
+        mine.forget(key)
     if missing := [key for key, (_, in_snapshot) in mine.undefined.items() if in_snapshot]:
         first = names.where(missing[0], mine.points[missing[0]])
         message = Phrase("mine.missing_definitions", count=len(missing), first=first)

@@ -34,13 +34,12 @@ class Change(NamedTuple):
 
 def take_snapshot(mine: MineState, event: Snapshot, step: Step[Mine]) -> None:
     site = step.site_at(event.time[0])
-    frozen_ms, gap_ms = 1000 * site.frozen_after_s, 1000 * site.offline_after_s
-    keys = zip(event.substation, event.point, event.kind, strict=True)
-    rows: Any = zip(keys, event.time, event.value, event.reported_state, strict=True)
+    frozen_ms, gap_ms = math.ceil(1000 * site.frozen_after_s), int(1000 * site.offline_after_s)
+    columns = mine.points_of(event), event.time, event.value, event.reported_state
+    rows: Any = zip(range(len(event.time)), *columns, strict=True)
     beyond: list[Key] = []
-    trusted, changes, point_at = not any(event.clock_flagged), [], mine.points.get
-    for n, (key, time, value, reported) in enumerate(rows):
-        point = point_at(key)
+    trusted, changes = not any(event.clock_flagged), []
+    for n, point, time, value, reported in rows:
         # Nearly every reading is a normal one of a point at which all is well.
         if (
             point is not None
@@ -54,10 +53,11 @@ def take_snapshot(mine: MineState, event: Snapshot, step: Step[Mine]) -> None:
                 point.time = point.moved_at = time
                 point.value = value
                 continue
-            if time - point.moved_at < frozen_ms or key[2] != "analog":
+            if time - point.moved_at < frozen_ms or event.kind[n] != "analog":
                 point.time = time
                 continue
-        if point is None and len(mine.points) >= MAX_POINTS:
+        key = event.substation[n], event.point[n], event.kind[n]
+        if key not in mine.points and len(mine.points) >= MAX_POINTS:
             beyond.append(key)
         elif change := _take_reading(mine, key, event, n, step):
             changes.append(change)

@@ -1,11 +1,12 @@
 """What is kept for a mine and its points."""
 
 import math
+from functools import cached_property
 
 from msgspec import Struct, field
 
 from processors.mine.rules import Latch, Limits
-from schemas.mine.events import Kind, State
+from schemas.mine.events import Kind, Snapshot, State
 
 Key = tuple[int, int, Kind]
 """Substation, number and kind."""
@@ -47,7 +48,7 @@ class Point(Struct, array_like=True, gc=False):
         self.low, self.high = math.inf, -math.inf
 
 
-class MineState(Struct):
+class MineState(Struct, dict=True):
     points: dict[Key, Point] = field(default_factory=dict)
     undefined: dict[Key, tuple[int, bool]] = field(default_factory=dict)
     """When each point with no definition was last heard of, and whether that was in a snapshot."""
@@ -61,6 +62,29 @@ class MineState(Struct):
     advanced_uptime: int | None = None
     stale: bool = False
     reviewed_at: int = 0
+
+    @cached_property
+    def _looked_up(self) -> dict[bool, tuple[object, list[Point | None]]]:
+        """The addresses and the points of the last analog and switch files. It is not saved."""
+        return {}
+
+    def points_of(self, event: Snapshot) -> list[Point | None]:
+        """Each row's point. A mine's files list the same points time after time."""
+        is_analog, addresses = (
+            event.kind[0] == "analog",
+            (event.substation, event.point, event.kind),
+        )
+        last, points = self._looked_up.get(is_analog, (None, []))
+        if last == addresses:
+            return points
+        points = list(map(self.points.get, zip(*addresses, strict=True)))
+        if all(points):
+            self._looked_up[is_analog] = addresses, points
+        return points
+
+    def forget(self, key: Key) -> None:
+        del self.undefined[key], self.points[key]
+        self._looked_up.clear()
 
 
 def subject_of(key: Key) -> str:

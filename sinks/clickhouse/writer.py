@@ -28,6 +28,8 @@ INSERT_SETTINGS = {
     "max_partitions_per_insert_block": 0,
     "input_format_null_as_default": 1,
     "async_insert": 0,
+    # Views and merges drop repeats anyway, and looking for them here costs as much as the insert.
+    "optimize_on_insert": 0,
     # Whatever the user's profile says, a view that fails must fail the insert.
     "materialized_views_ignore_errors": 0,
 }

@@ -203,6 +203,27 @@ def test_a_loosened_limit_is_a_finding_for_a_week(change, loosened):
     assert pit.kinds() == set()
 
 
+def test_a_forgotten_point_that_comes_back_defined_is_judged():
+    pit = Pit(None)
+    for _ in range(3):
+        pit.read(0.2, point=2)
+    for _ in range(2):
+        pit.read(0.2, point=3, after_s=601)
+    pit.define({2: METHANE})
+    assert [pit.read(each, point=2) for each in (0.2, 0.3, 1.6)] == [
+        "normal",
+        "normal",
+        "power_cut",
+    ]
+
+
+def test_rows_that_change_places_are_judged_by_their_own_limits():
+    pit = Pit(None)
+    pit.define({1: METHANE, 2: {"warn": 24.0}})
+    assert [pit.read(5 + n, point=2) for n in range(3)] == ["normal"] * 3
+    assert pit.read(5, point=1) == "power_cut"
+
+
 def test_a_frozen_value():
     pit = Pit(frozen_after_s=100)
     for _ in range(5):
