@@ -1,8 +1,6 @@
 """SOAP 1.1 and 1.2, for services with one operation that takes a string and returns one."""
 
-import secrets
 from dataclasses import dataclass
-from functools import lru_cache
 
 from lxml import etree
 
@@ -14,9 +12,6 @@ SOAP_11 = "http://schemas.xmlsoap.org/soap/envelope/"
 SOAP_12 = "http://www.w3.org/2003/05/soap-envelope"
 XML = "text/xml; charset=utf-8"
 CONTENT_TYPES = {SOAP_11: XML, SOAP_12: "application/soap+xml; charset=utf-8"}
-MAX_WRAPPER_BYTES = 2048
-PLAIN = b"\t\n" + bytes(range(0x20, 0x7F)).replace(b"&", b"")
-"""What an XML parser passes on unchanged."""
 
 
 @dataclass(slots=True)
@@ -54,34 +49,6 @@ def read_call(envelope: xml.Element) -> Call:
         inline = len(parameter) and etree.tostring(parameter[0], encoding=str, with_tail=False)
         call.argument = inline or parameter.text or ""
     return call
-
-
-def usual_call(body: bytes) -> Call | None:
-    """What `read_call` would give, where the argument is plain escaped XML; else None.
-
-    A client wraps every argument in the same bytes, so those are parsed only once.
-    """
-    start = body.find(b"&lt;")
-    end = body.find(b"<", start)
-    escaped = body[start:end]
-    if not 0 < start < end or len(body) - len(escaped) > MAX_WRAPPER_BYTES:
-        return None
-    text = escaped.replace(b"&lt;", b"<").replace(b"&gt;", b">").replace(b"&quot;", b'"')
-    if text.translate(None, PLAIN) or b"]]>" in escaped:
-        return None
-    wrapper = _wrapper(body[:start], body[end:])
-    return Call(*wrapper, text.decode()) if wrapper else None
-
-
-@lru_cache(maxsize=256)
-def _wrapper(before: bytes, after: bytes) -> tuple[str, str, str, bool, str] | None:
-    mark = secrets.token_hex(8)
-    try:
-        call = read_call(xml.parse(b"%b&lt;%b%b" % (before, mark.encode(), after), "the call"))
-    except BadInputError:
-        return None
-    found = call.operation, call.namespace, call.version, call.qualified, call.parameter
-    return found if call.argument == f"<{mark}" else None
 
 
 def answer(call: Call, element: str, value: str) -> bytes:

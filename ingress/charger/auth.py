@@ -1,12 +1,12 @@
 """Who is at the other end of a connection, and for which piles it may speak."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ingress.charger.codec import Identity
 from ingress.charger.fields import Dialect
 from ingress.charger.link import Rules
+from runtime.grouping import Grouping
 from runtime.registry import Registry
 from schemas.charger.site import Pile
 
@@ -68,21 +68,13 @@ class Directory:
 
     def __init__(self, registry: Registry) -> None:
         self._registry = registry
-        self._members: dict[str, list[Pile]] | None = None
-
-    def changed(self) -> None:
-        self._members = None
+        self._members = Grouping(registry, Pile, lambda e: [e.concentrator] * bool(e.concentrator))
 
     def pile(self, pile_id: str) -> Pile | None:
         return self._registry.get(Pile, pile_id)
 
     def members(self, address: str) -> list[Pile]:
-        if self._members is None:
-            self._members = defaultdict(list)
-            for pile in sorted(self._registry.all(Pile), key=lambda pile: pile.id):
-                if pile.concentrator:
-                    self._members[pile.concentrator].append(pile)
-        return self._members.get(address, [])
+        return [pile for _, pile in sorted(self._members.of(address).items())]
 
     def caller(self, identity: Identity) -> Caller | None:
         if identity.is_concentrator:

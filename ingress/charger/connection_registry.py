@@ -91,7 +91,6 @@ class ConnectionRegistry(Generic[L]):
         if isinstance(record, SiteState):
             self._connected(record)
         elif record.section == self.node.protocol.name:
-            self.directory.changed()
             self._review(record.id)
 
     def _connected(self, news: SiteState) -> None:

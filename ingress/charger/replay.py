@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 
 from ingress.arrival import Arrival, Decoded
 from ingress.charger import asdu, codec, frames, layouts, reading
@@ -41,9 +42,12 @@ def redecode(arrival: Arrival, registry: Registry) -> Decoded:
     return reading.read(arrival, dialect, frame)
 
 
+_directory_of = lru_cache(maxsize=1)(Directory)
+
+
 def _read_stranger(arrival: Arrival, registry: Registry) -> Decoded:
     """Its caller may have been registered since."""
-    frame, directory = arrival.payload, Directory(registry)
+    frame, directory = arrival.payload, _directory_of(registry)
     identification = bytes.fromhex(arrival.context.get(reading.CALLER, ""))
     caller = directory.caller(codec.identity_of(identification)) if identification else None
     pile, reversed_bcd = directory.speaker(caller, _named(frame)) if caller else (None, True)

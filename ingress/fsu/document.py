@@ -22,6 +22,7 @@ SHIFTED_RESULTS: dict[Result, int] = {**RESULTS, "NODATA": 4, "UNCONFIG": 5, "UN
 TAG = re.compile(r"<!\[CDATA\[.*?(?:\]\]>|\Z)|<([^<>!?][^<>]*)>", re.DOTALL)
 QUOTED = re.compile(r"""("[^"]*"|'[^']*')""")
 WITH_ATTRIBUTES = ("tsemaphore", "tthreshold", "tstoragerule", "tsignalmeasurementid", "signals")
+BODY = Phrase("fsu.reject.body")
 Fields = dict[str, str]
 
 
@@ -40,9 +41,7 @@ def results_of(unit: Unit | None) -> dict[Result, int]:
 
 
 def unwrap(body: bytes) -> Element | soap.Call:
-    if call := soap.usual_call(body):
-        return call
-    root = parse(body, Phrase("fsu.reject.body"))
+    root = parse(body, BODY)
     return soap.read_call(root) if key_of(root.tag) == "envelope" else root
 
 

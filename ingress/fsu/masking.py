@@ -6,10 +6,8 @@ from ingress import masking
 from ingress.arrival import Arrival
 from ingress.masking import ATTRIBUTE, GT, LT, MASK
 
-__all__ = ["ATTRIBUTE", "ELEMENT", "GT", "LT", "MASK", "NAME", "mask"]
+__all__ = ["ATTRIBUTE", "GT", "LT", "MASK", "mask"]
 
-NAME = rb"[\s\w:]{0,20}(?:%b)[\s\w]{0,20}" % masking.SECRET.pattern
-ELEMENT = re.compile(rb"(%b%b%b).*?(%b\s{0,4}/%b|\Z)" % (LT, NAME, GT, LT, NAME), re.I | re.S)
 ABOUT_AN_ACCOUNT = re.compile(rb"[<;:]name%b(?:[gs]et_)?(?:login|ftp)" % GT)
 HARMLESS = frozenset(
     b"""xmldata invoke invokereturn invokeresponse return name code result failurecause username

@@ -1,36 +1,31 @@
 """Who may upload for which mine."""
 
 import hmac
-from collections import defaultdict
 
 from ingress.arrival import Arrival, BadInputError
 from ingress.dialects import arrival_of, other_dialect
 from ingress.mine.text import ENCODINGS
 from ingress.node import Node
+from runtime.grouping import Grouping
 from schemas.mine.site import Mine
 from schemas.text import shown
 from schemas.words import Phrase
 
 
+def _spellings(mine: Mine) -> set[bytes]:
+    return {mine.user.encode(each) for each in ENCODINGS}
+
+
 class Logins:
     def __init__(self, node: Node) -> None:
         self.node = node
-        self._by_user: dict[bytes, dict[str, Mine]] = {}
-        self._version = -1
-
-    def _of_user(self, user: bytes) -> dict[str, Mine]:
-        if self._version != self.node.registry.version:
-            self._version, self._by_user = self.node.registry.version, defaultdict(dict)
-            for mine in self.node.registry.all(Mine):
-                for encoding in ENCODINGS:
-                    self._by_user[mine.user.encode(encoding)][mine.id] = mine
-        return self._by_user.get(user, {})
+        self._users = Grouping(node.registry, Mine, _spellings)
 
     def mines(self, user: bytes, password: bytes) -> dict[str, Mine]:
         """Asked afresh for each command, so that a removal or a new password holds at once."""
         return {
             name: mine
-            for name, mine in self._of_user(user).items()
+            for name, mine in self._users.of(user).items()
             for secret in [mine.password.get_secret_value()]
             if any(hmac.compare_digest(secret.encode(each), password) for each in ENCODINGS)
         }
@@ -45,7 +40,7 @@ class Logins:
     async def refuse_login(self, user: bytes, name: str, peer: str) -> None:
         arrival = Arrival(b"USER " + user + b"\r\nPASS ***\r\n", peer, name)
         error = BadInputError("unknown_site", Phrase("mine.reject.unknown_user", user=shown(name)))
-        if mines := self._of_user(user):
+        if mines := self._users.of(user):
             arrival.site_id, arrival.auth = min(mines), "failed"
             error = BadInputError(
                 "bad_password", Phrase("mine.reject.bad_password", user=shown(name))

@@ -7,7 +7,6 @@ from lxml import etree
 
 from ingress import xml
 from ingress.arrival import Arrival, BadInputError, Decoded
-from ingress.vapor import quick
 from ingress.vapor.faults import NO_FAULT, meaning_of
 from ingress.vapor.row import Row, fields_of
 from schemas.text import shown
@@ -16,6 +15,7 @@ from schemas.vapor import events
 from schemas.vapor.site import Station
 from schemas.words import Phrase
 
+MESSAGE = Phrase("vapor.reject.business_message")
 MAX_ROWS = 10_000
 LEVELS: dict[str, events.Level] = {"0": "normal", "1": "prewarning", "2": "alarm"}
 OPERATIONS: dict[str, Literal["shut", "enabled"]] = {"0": "shut", "1": "enabled"}
@@ -146,27 +146,22 @@ def rows_of(document: xml.Element) -> list[xml.Element]:
 
 def document_of(data: bytes) -> xml.Element:
     try:
-        return xml.parse(data, Phrase("vapor.reject.business_message"))
+        return xml.parse(data, MESSAGE)
     except BadInputError as error:
         raise BadInputError("bad_rows", error.detail) from None
 
 
 def decode(kind: str, data: bytes, station: Station, arrival: Arrival) -> Decoded:
-    """A usual document meets the XML parser only if a reject has to quote it."""
-    given, elements = quick.rows(data), []
-    if not given or len(given) > MAX_ROWS:
-        elements = rows_of(document_of(data))
-        given = list(map(fields_of, elements))
     read, rows, rejects = TYPES[kind][0], [], []
-    for number, fields in enumerate(given):
+    for number, element in enumerate(rows_of(document_of(data)), 1):
+        fields = fields_of(element)
         # Only a row with a date is quoted: any other may be a key change under a wrong TYPE.
         dated = "DATE" in fields
         try:
             rows.append(read(Row(fields, station, arrival.received_at)))
         except BadInputError as error:
-            elements = elements or rows_of(document_of(data))
-            excerpt = etree.tostring(elements[number], encoding="utf-8") if dated else b""
-            rejects.append(error.at(f"row {number + 1}", excerpt))
+            excerpt = etree.tostring(element, encoding="utf-8") if dated else b""
+            rejects.append(error.at(f"row {number}", excerpt))
     return _decoded(kind, rows, rejects, arrival) if rows else Decoded(rejects=rejects)
 
 

@@ -12,7 +12,7 @@ from ingress import soap, xml
 from ingress.arrival import Arrival, BadInputError, Decoded
 from ingress.masking import mask
 from ingress.values import time_of
-from ingress.vapor import business, cipher, quick
+from ingress.vapor import business, cipher
 from ingress.vapor.row import fields_of
 from schemas.text import shown
 from schemas.times import is_flagged
@@ -44,9 +44,10 @@ USER_ID = re.compile(rb"USERID(?:>|&gt;)\s*([\w-]{1,64})\s*[<&]", re.IGNORECASE)
 FIELDS = frozenset(
     ("VERSION", "DATAID", "USERID", "TIME", "TYPE", "SEC", "BUSINESSCONTENT", "HMAC")
 )
+REQUEST, PARAMETER = Phrase("vapor.reject.soap_request"), Phrase("vapor.reject.post_parameter")
 Lookup = Callable[[str], tuple[Station, Sequence[str]] | None]
 """From a station's id to its settings and the keys to try."""
-Envelope = tuple[quick.Fields, str]
+Envelope = tuple[dict[str, str], str]
 """Its fields, and BUSINESSCONTENT with the space around it."""
 
 
@@ -109,25 +110,22 @@ def _time_text(seconds: int, zone: tzinfo) -> str:
 
 def _unwrap(upload: Upload, body: bytes) -> Envelope:
     """The document of table 1, which some stations post bare."""
-    if (call := soap.usual_call(body)) is None:
-        document = xml.parse(body, Phrase("vapor.reject.soap_request"))
-        if xml.name_of(document).upper() == "ROOT":
-            return _envelope(document)
-        call = soap.read_call(document)
+    document = xml.parse(body, REQUEST)
+    if xml.name_of(document).upper() == "ROOT":
+        return _envelope(document)
+    call = soap.read_call(document)
     if call.operation.lower() != "post":
         raise BadInputError(
             "bad_soap", Phrase("vapor.reject.not_post", operation=shown(call.operation))
         )
     upload.call = call
-    if fields := quick.envelope(call.argument):
-        return fields, fields.get("BUSINESSCONTENT", "")
-    return _envelope(xml.parse(call.argument, Phrase("vapor.reject.post_parameter")))
+    return _envelope(xml.parse(call.argument, PARAMETER))
 
 
 def _envelope(root: xml.Element) -> Envelope:
     # The last, as in the fields: another's MAC must never vouch for it.
-    texts = [each.text or "" for each in root if xml.name_of(each).upper() == "BUSINESSCONTENT"]
-    return fields_of(root), texts[-1] if texts else ""
+    texts = (e.text or "" for e in reversed(root) if xml.name_of(e).upper() == "BUSINESSCONTENT")
+    return fields_of(root), next(texts, "")
 
 
 def _open(upload: Upload, arrival: Arrival, lookup: Lookup) -> None:

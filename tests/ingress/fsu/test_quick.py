@@ -4,7 +4,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from lxml import etree
 
-from ingress.fsu import rows
+from ingress.arrival import Arrival
+from ingress.fsu import rows, values
 from ingress.fsu.document import fields_of
 from ingress.fsu.quick import quick_reading
 
@@ -23,3 +24,10 @@ def test_the_quick_way_agrees_with_the_thorough_one_or_stands_aside(changes, ord
     assert quick or changes
     if quick:
         assert quick == rows.reading("01", fields_of(element), rows.clock(ZONE))
+
+
+def test_a_usual_signal_is_read_the_quick_way(monkeypatch):
+    monkeypatch.setattr(values, "fields_of", None)
+    info = etree.Element("Info")
+    etree.SubElement(etree.SubElement(info, "Device", ID="01"), "TSemaphore", USUAL)
+    assert values.readings(info, Arrival(b""), ZONE, "push").events[0].value == [53.5]
