@@ -98,15 +98,19 @@ def routes_to(registry: Registry, channel: str) -> list[str]:
 
 
 def _change(registry: Registry, entry: Entry, by: str, now: int) -> Change | None:
-    earlier = [each for each, removed in registry.versions(type(entry), entry.id) if not removed]
-    entry = entry.succeeding(earlier, datetime.fromtimestamp(now / 1000, UTC))
+    if type(entry).succeeding is not Entry.succeeding:  # Else its section need not be parsed.
+        earlier = [e for e, removed in registry.versions(type(entry), entry.id) if not removed]
+        entry = entry.succeeding(earlier, datetime.fromtimestamp(now / 1000, UTC))
     record, reach = registry.record_of(entry, now), None
     before = registry.records[record.section].get(record.id)
+    registry.get(type(entry), record.id)  # Reading it is how a fault in it is found.
     if isinstance(entry, Site):
         record, reach = with_version(
             record, before if _has_past(registry, before) else None, entry, by
         )
-        if reach is None or reach.until:  # Undated settings must fit the last version too.
+        if before and (
+            reach is None or reach.until
+        ):  # Undated settings must fit the last version too.
             type(entry).model_validate(settings_of(record) | secrets_of(entry))
     elif isinstance(entry, Rule):
         rulebook.check(entry)
@@ -160,8 +164,9 @@ async def importing(settings: Settings, registry: Registry) -> AsyncIterator[lis
         changes: list[Change] = []
         yield changes
         if changes:
-            await _commit(producer, settings.named(SITES.name), changes)
+            await _commit(producer, settings.named(SITES.name), changes, registry)
     except KafkaError as error:
+        registry.written.clear()
         raise UnavailableError(
             f"The import was not confirmed ({type(error).__name__}); run it again."
         ) from None
@@ -174,11 +179,12 @@ async def importing(settings: Settings, registry: Registry) -> AsyncIterator[lis
             await asyncio.sleep(0.005)
 
 
-async def _commit(producer: Any, topic: str, changes: list[Change]) -> None:
+async def _commit(producer: Any, topic: str, changes: list[Change], registry: Registry) -> None:
     count = len(await producer.partitions_for(topic))
     batches: dict[tuple[str, int], list[Any]] = defaultdict(list)
     for change in changes:
-        key = SITES.key_of(change.record)
-        batches[topic, kafka.partition_of(key, count)].append((key, encode(change.record)))
+        key, value = SITES.key_of(change.record), encode(change.record)
+        batches[topic, kafka.partition_of(key, count)].append((key, value))
+        registry.written[value] = change.record
     async with producer.transaction():
         await send_batches(producer, batches)

@@ -42,6 +42,8 @@ class Registry:
         """Called after each change."""
         self.faults: dict[Key, str] = {}
         """What is wrong with entries, as far as they were read; `examine` reads them all."""
+        self.written: dict[bytes, RegistryEntry] = {}
+        """What this process has just imported, by its message, so that it is not decoded again."""
         self._precedence = Precedence(self.records)
         self._sections = set(SECTIONS if sections is None else sections)
         self._parsed: dict[tuple[str, str], Any] = {}
@@ -178,7 +180,9 @@ class Registry:
     def _take_entry(self, message: Any) -> None:
         key, at = key_of(message), message.timestamp
         try:
-            given = None if message.value is None else decode(message.value)
+            given: Record | None = self.written.pop(message.value, None)
+            if not (given or message.value is None):
+                given = decode(message.value)
             if not isinstance(given, RegistryEntry | None):
                 raise UndecodableError(f"it is a {type(given).__name__}")
         except UndecodableError as error:
@@ -276,7 +280,8 @@ def settings_of(record: RegistryEntry | SiteVersion) -> dict[str, Any]:
 
 
 def secrets_of(entry: Entry) -> dict[str, str]:
-    return {name: each.get_secret_value() for name, each in entry if isinstance(each, SecretStr)}
+    fields = vars(entry).items()
+    return {name: each.get_secret_value() for name, each in fields if isinstance(each, SecretStr)}
 
 
 @asynccontextmanager

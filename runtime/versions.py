@@ -45,7 +45,7 @@ def with_version(
     record: RegistryEntry, before: RegistryEntry | None, site: Site, by: str
 ) -> tuple[RegistryEntry, Reach | None]:
     """The site's new record with its versions. A ValueError refuses the import."""
-    model, now, given = type(site), record.updated_at, settings_of(record)
+    model, now = type(site), record.updated_at
     start = instant(site.effective_from, site.zone) if site.effective_from else None
     new = SiteVersion(
         effective_from=start,
@@ -56,6 +56,7 @@ def with_version(
     )
     if before is None:
         return replace(record, versions=[new]), None
+    given = settings_of(record)
     versions = [replace(each) for each in before.versions] or [_only_version(before)]
     held, since = standing(versions), now if start is None else start
     until = next((_start(e) for e in held if e.dated and _start(e) > since), None)

@@ -1,5 +1,6 @@
 """The registry."""
 
+import gc
 import json
 from collections import Counter
 from pathlib import Path
@@ -35,6 +36,7 @@ def import_(
     from fieldstream.registry.idle import idle_warnings
     from runtime.imports import changes_of, section_named
 
+    gc.set_threshold(1_000_000)  # All that it makes is needed to the end.
     section = section_named(protocol) if protocol else None
     entries = read_entries(file, section, encoding, label_column or ())
     settings = find(data_dir).settings

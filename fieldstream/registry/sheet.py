@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterator, Mapping
 from decimal import Decimal
-from functools import partial
+from functools import lru_cache, partial
 from itertools import islice, zip_longest
 from typing import Annotated, Any, get_args, get_origin
 
@@ -30,6 +30,8 @@ HEADINGS = {
 }
 SETTING_OF = {heading: name for name, headings in HEADINGS.items() for heading in headings}
 ROUNDED = re.compile(r"\d([.,]\d+)?[Ee]\+\d+")
+AS_TEXT = re.compile(r'="(.*)"')
+AS_NUMBER = re.compile(r"\d{1,3}([,. '’]\d{3})+|\d+[.,]0+")
 INVISIBLE = "\0\ufeff\u200b\u200e\u200f"
 LABEL = "label."
 LABELLED = re.compile(r"[*\s]*(?:labels?|标签)\s*[.．。]\s*(.+?)[*\s]*", re.I)
@@ -62,12 +64,18 @@ def given(
     if "protocol" not in names and not section:
         raise UserError(f"row {header_at} has no `protocol` column: add one, or give --protocol.")
     for number, cells in islice(_rows(text, delimiter), header_at, None):
-        if not any(cells) or list(map(setting, cells)) == names:
+        if not any(cells) or _is_header(cells, names, setting):
             continue
         try:
             yield f"{place}row {number}", *_entry(names, cells, section, delimiter, nested)
         except UserError as error:
             problems.append(f"{place}row {number}: {error}")
+
+
+def _is_header(cells: list[str], names: list[str], setting: Callable[[str], str]) -> bool:
+    if len(cells) != len(names) or setting(cells[names.index("id")]) != "id":
+        return False
+    return list(map(setting, cells)) == names
 
 
 def _rows(text: str, delimiter: str, *, strict: bool = True) -> Iterator[Row]:
@@ -134,9 +142,7 @@ def _entry(
         raise UserError(
             f"the protocol is {shown(section)}; expected {chosen or ', '.join(IMPORTED)}"
         )
-    fields = IMPORTED[section].model_fields
-    kinds = {name: fields[name].annotation if name in fields else str for name in filled}
-    found = {n: _value(n, cell, kinds[n], delimiter, nested) for n, cell in filled.items()}
+    found = {n: _value(n, cell, _kind(section, n), delimiter, nested) for n, cell in filled.items()}
     labelled = [name for name in found if name.startswith(LABEL)]
     labels = {name.removeprefix(LABEL): found.pop(name) for name in labelled}
     if labels and isinstance(more := found.get("labels", {}), dict):
@@ -144,14 +150,24 @@ def _entry(
     return section, found
 
 
-def _value(name: str, cell: str, kind: Any, delimiter: str, nested: Any) -> Any:
-    if kept_as_text := re.fullmatch(r'="(.*)"', cell):
-        return kept_as_text[1]
+@lru_cache(maxsize=1024)
+def _kind(section: str, name: str) -> type:
+    """How a column's cells are read: as `tuple`, `bool`, `float` or `str`."""
+    field = IMPORTED[section].model_fields.get(name)
+    kind = field.annotation if field else str
     if get_origin(kind) in (tuple, dict):
+        return tuple
+    return bool if kind is bool else float if _kinds_in(kind) & {int, float, Decimal} else str
+
+
+def _value(name: str, cell: str, kind: type, delimiter: str, nested: Any) -> Any:
+    if kept_as_text := AS_TEXT.fullmatch(cell):
+        return kept_as_text[1]
+    if kind is tuple:
         return nested(cell) if cell[0] in "[{" else cell
     if kind is bool:
         return {"是": "true", "否": "false"}.get(cell, re.sub(r"^([01])[.,]0+$", r"\1", cell))
-    if _kinds_in(kind) & {int, float, Decimal}:
+    if kind is float:
         return _number(name, unicodedata.normalize("NFKC", cell), delimiter)
     if ROUNDED.fullmatch(cell):
         seen = f" into {cell}" if name == "id" else ""  # Another cell may be a secret.
@@ -170,7 +186,7 @@ def _kinds_in(kind: Any) -> set[Any]:
 
 def _id(cell: str) -> str:
     plain = unicodedata.normalize("NFKC", cell).removeprefix("'")
-    if re.fullmatch(r"\d{1,3}([,. '’]\d{3})+|\d+[.,]0+", plain):
+    if AS_NUMBER.fullmatch(plain):
         raise UserError(f"the id {cell} is formatted as a number: format the column as Text")
     return plain if plain.isdecimal() else cell
 

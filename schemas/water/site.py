@@ -1,5 +1,6 @@
 """A water project's settings. The limits are those of GB 5749-2022."""
 
+import re
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, SecretStr, field_validator
@@ -7,11 +8,12 @@ from pydantic import BeforeValidator, Field, SecretStr, field_validator
 from schemas.site import OfflineSeverity, Site, listed
 from schemas.text import Encoding
 
+VISIBLE = re.compile("[!-~]*")
 Names = Annotated[tuple[str, ...], BeforeValidator(listed)]
 
 
 def fits_a_header(token: SecretStr) -> SecretStr:
-    if not all("!" <= each <= "~" for each in token.get_secret_value()):
+    if not VISIBLE.fullmatch(token.get_secret_value()):
         raise ValueError("expected ASCII without spaces, since it travels in an HTTP header")
     return token
 
