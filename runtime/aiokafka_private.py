@@ -31,6 +31,11 @@ def has_left_for_good(consumer: Any) -> bool:
     return bool(consumer._coordinator._coordination_task.done())
 
 
+def set_fetch_wait(consumer: Any, wait_ms: int) -> None:
+    """Changes `fetch_max_wait_ms`, from the next fetch on."""
+    consumer._fetcher._fetch_max_wait_ms = wait_ms
+
+
 def compress_batches(producer: Any) -> None:
     """Has this one producer, made with no `compression_type`, use our level of LZ4."""
     accumulator = producer._message_accumulator

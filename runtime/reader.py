@@ -4,18 +4,27 @@ import asyncio
 from collections.abc import AsyncIterator, Callable, Iterable
 from contextlib import asynccontextmanager
 from functools import partial
+from itertools import chain
+from time import monotonic
 from typing import Any
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.errors import KafkaError, TopicAuthorizationFailedError
 
 from runtime import kafka
+from runtime.aiokafka_private import set_fetch_wait
 from runtime.logs import log
 from runtime.service import cancel
 from runtime.settings import Settings
 from schemas.record import Record
 from schemas.serde import UndecodableError, decode
 from schemas.topic import Topic
+
+BUSY_WAIT_MS, IDLE_WAIT_MS = 400, 8000
+"""How long a broker may hold a fetch. One that is made while a partition still has messages in
+hand leaves that partition out, so only an idle follower's may be held for long."""
+IDLE_AFTER_MS = 2000
+YIELD_AFTER_S = 0.003
 
 
 @asynccontextmanager
@@ -57,17 +66,21 @@ class Follower:
         partitions: list[Any],
         apply: Callable[[Record], None],
         take: Callable[[Any], None] | None = None,
+        asker: Any = None,
     ):
+        """`asker` is a consumer for questions, which would wait behind the other's fetch."""
         self._consumer, self._partitions, self._apply = consumer, partitions, apply
-        self._take_message = take
+        self._take_message, self._asker = take, asker or consumer
+        self._applying = asyncio.Lock()
 
     async def synced(self) -> None:
         """Returns once all that was written before the call has been applied."""
-        ends = await self._ask(lambda: self._consumer.end_offsets(self._partitions))
+        ends = await self._ask(lambda: self._asker.end_offsets(self._partitions))
         for each, end in ends.items():
-            # Records are applied in the same step that moves the position.
             while await self._ask(partial(self._consumer.position, each)) < end:
                 await asyncio.sleep(0.005)
+        async with self._applying:  # It is taken in the same step that moves the position.
+            pass
 
     async def _ask(self, question: Callable[[], Any]) -> Any:
         while True:
@@ -81,19 +94,27 @@ class Follower:
                 await asyncio.sleep(1)
 
     async def _skip_to(self, since: int) -> None:
-        ends = await self._ask(lambda: self._consumer.end_offsets(self._partitions))
+        ends = await self._ask(lambda: self._asker.end_offsets(self._partitions))
         times = dict.fromkeys(self._partitions, since)
-        for each, found in (
-            await self._ask(lambda: self._consumer.offsets_for_times(times))
-        ).items():
+        for each, found in (await self._ask(lambda: self._asker.offsets_for_times(times))).items():
             self._consumer.seek(each, found.offset if found else ends[each])
 
     async def _run(self) -> None:
         while True:
-            fetched = await self._ask(lambda: self._consumer.getmany(timeout_ms=5000))
-            for messages in fetched.values():
-                for message in messages:
-                    self._take(message)
+            fetched = await self._ask(lambda: self._consumer.getmany(timeout_ms=IDLE_AFTER_MS))
+            set_fetch_wait(self._consumer, BUSY_WAIT_MS if fetched else IDLE_WAIT_MS)
+            if fetched:
+                async with self._applying:
+                    await self._take_all(chain.from_iterable(fetched.values()))
+
+    async def _take_all(self, messages: Iterable[Any]) -> None:
+        """A large import must not keep devices waiting."""
+        began = monotonic()
+        for message in messages:
+            self._take(message)
+            if monotonic() - began > YIELD_AFTER_S:
+                await asyncio.sleep(0)
+                began = monotonic()
 
     def _take(self, message: Any) -> None:
         try:
@@ -117,8 +138,11 @@ async def following(
 ) -> AsyncIterator[Follower]:
     """Enters once the topics have been read to their end, from the start or from a time."""
     partitions = await partitions_of(settings, topics)
-    async with open_consumer(settings, partitions, fetch_max_wait_ms=400) as consumer:
-        follower = Follower(consumer, partitions, apply, take)
+    async with (
+        open_consumer(settings, []) as asker,
+        open_consumer(settings, partitions, fetch_max_wait_ms=BUSY_WAIT_MS) as consumer,
+    ):
+        follower = Follower(consumer, partitions, apply, take, asker)
         if since is not None:
             await follower._skip_to(since)
         reading = asyncio.create_task(follower._run())

@@ -9,6 +9,7 @@ import faust
 import pytest
 from aiokafka import AIOKafkaClient, AIOKafkaConsumer, AIOKafkaProducer
 from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.consumer.fetcher import Fetcher
 from aiokafka.consumer.group_coordinator import GroupCoordinator
 from aiokafka.producer.message_accumulator import BatchBuilder, MessageAccumulator, MessageBatch
 from aiokafka.producer.sender import Sender
@@ -28,6 +29,8 @@ USED = {
         (MessageAccumulator, "_batches", None),
         (AIOKafkaConsumer, "_coordinator", None),
         (GroupCoordinator, "_coordination_task", None),
+        (AIOKafkaConsumer, "_fetcher", None),
+        (Fetcher, "_fetch_max_wait_ms", None),
         (BatchBuilder, "_build", "self"),
     ],
     "processors/harness/transport.py": [

@@ -15,7 +15,7 @@ from pathlib import Path
 from fieldstream.stack.plan import StackError
 
 LOG_LIMIT_BYTES = 10 * 2**20
-POLL_S = 0.05
+POLL_S, SLOWEST_POLL_S = 0.05, 0.4
 _PR_SET_PDEATHSIG = 1
 
 
@@ -51,9 +51,11 @@ class Child:
         self.pid = self._process.pid
 
     async def wait(self) -> int:
+        pause_s = POLL_S
         while (code := self._process.poll()) is None:
             self._rotate_log()
-            await asyncio.sleep(POLL_S)
+            await asyncio.sleep(pause_s)
+            pause_s = min(1.02 * pause_s, SLOWEST_POLL_S)
         self._rotate_log()
         return code
 

@@ -78,4 +78,4 @@ class Program:
                 self.ready = ready
                 self.was_ready |= ready
                 changed()
-            await asyncio.sleep(1 if ready else 0.2)
+            await asyncio.sleep(2 if ready else 0.2)

@@ -56,7 +56,8 @@ def _send(bus: Bus, found: Relayed) -> None:
 
 
 async def _relay(member: Member, bus: Bus, watchdog: Watchdog) -> None:
-    ticked_at = monotonic()
+    ticked_at = commit_by = monotonic()
+    heartbeats = bus.settings.named(HEARTBEATS.name)
     last: dict[Any, Any] = {}
     while True:
         with watchdog.waiting():
@@ -74,5 +75,7 @@ async def _relay(member: Member, bus: Bus, watchdog: Watchdog) -> None:
                 bus.queue(bus.message(HANDLING, tick, n) for n in range(bus.partitions(HANDLING)))
             ticked_at = monotonic()
             await bus.flush()
-            await member.commit(last)
-            last = {}
+            # A heartbeat that is relayed again does no harm, so they do not cost a commit each.
+            if any(each.topic != heartbeats for each in last) or ticked_at > commit_by:
+                await member.commit(last)
+                last, commit_by = {}, ticked_at + bus.settings.checkpoint_s / 2

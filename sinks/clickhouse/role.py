@@ -16,6 +16,7 @@ from runtime.logs import log
 from runtime.service import Service, cancel
 from runtime.settings import Settings, protocols_in_use
 from schemas.catalogue import topics
+from schemas.events import Tick
 from sinks.clickhouse.client import ClickHouseError, cause_of, wait_for
 from sinks.clickhouse.cluster import UngrantedError, replicas_of
 from sinks.clickhouse.incidents import count_incidents
@@ -26,6 +27,7 @@ from sinks.clickhouse.writer import Writer
 
 BATCH_BYTES = 16 << 20
 BATCH_MESSAGES = 50_000
+TICK = b"\0" + Tick.schema_id.to_bytes(4)
 
 
 class Sink:
@@ -61,10 +63,13 @@ class Sink:
         last: dict[Any, Any] = {}
         size, wait_s = 0, self._service.settings.sink_batch_s
         until, overdue = monotonic() + wait_s, now_ms() - 2000 * wait_s
+        # Ticks make no row, and only the journal waits for them.
+        only_ticks, idle_until = True, monotonic() + self._service.settings.checkpoint_s / 2
         while size < BATCH_BYTES and len(messages) < BATCH_MESSAGES:
             # The end of a backlog has waited long enough.
             late = messages and messages[0].timestamp < overdue and self._member.caught_up(last)
-            left_s = max(0 if late else until, self._pace.next_at) - monotonic()
+            due = max(until, idle_until) if only_ticks else 0 if late else until
+            left_s = max(due, self._pace.next_at) - monotonic()
             if left_s <= 0 or self._service.stopping.is_set():
                 return messages, last, False
             self._watchdog.beat()
@@ -72,6 +77,7 @@ class Sink:
                 messages += fetched
                 size += sum([each.serialized_value_size for each in fetched])
                 last[place] = fetched[-1]
+                only_ticks = only_ticks and all(map(_is_tick, fetched))
         return messages, last, True
 
     async def _store(self, messages: list[Any], last: dict[Any, Any], full: bool) -> None:
@@ -97,6 +103,10 @@ class Sink:
         if inserted:
             oldest = min([each.timestamp for each in messages])
             metrics.TO_TABLE_SECONDS.observe((now_ms() - oldest) / 1000)
+
+
+def _is_tick(message: Any) -> bool:
+    return bool(message.value and message.value.startswith(TICK))
 
 
 async def _migrated(settings: Settings) -> Writer:
@@ -138,7 +148,7 @@ async def start(service: Service) -> None:
     writer = await _migrated(settings)
     stored = [each for each in topics(protocols_in_use(settings)) if each.stored or each.journal]
     # Rows wait for their batch anyway, so a few large fetches serve better than many small ones.
-    wait_ms = min(250, round(settings.sink_batch_s * 500))
+    wait_ms = min(500, round(settings.sink_batch_s * 500))
     options = {"fetch_min_bytes": 1 << 20, "fetch_max_wait_ms": wait_ms, "fetch_max_bytes": 4 << 20}
     member = await service.enter(join(settings, "sink.clickhouse", stored, needs="all", **options))
     await check_clock(service)

@@ -43,7 +43,9 @@ _TUNING = {
     "transaction.abort.timed.out.transaction.cleanup.interval.ms": "1000",
     # After a kill, the new broker is refused until the old one's session has run out.
     "broker.session.timeout.ms": "3000",
-    "broker.heartbeat.interval.ms": "300",
+    "broker.heartbeat.interval.ms": "500",
+    # An idle controller would write and sync an empty record twice a second.
+    "metadata.max.idle.interval.ms": "10000",
     # There is no second replica, so a batch is on disk before it is acknowledged.
     "log.flush.interval.messages": "1",
     # Only closed segments are compacted or expired, and a crash re-reads the open ones.
