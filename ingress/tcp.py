@@ -8,7 +8,7 @@ from ingress.http import MAX_CONNECTIONS
 from ingress.node import Node
 from runtime import metrics
 from runtime.errors import UnavailableError
-from runtime.listen import accept, listening_socket, peer_of
+from runtime.listen import accept, endpoint_socket, peer_of
 from runtime.logs import log
 
 Handler = Callable[[asyncio.StreamReader, asyncio.StreamWriter, str], Awaitable[None]]
@@ -40,9 +40,8 @@ async def serve_tcp(node: Node, handle: Handler, max_bytes: int = 64 << 10) -> A
         tasks.add(task := asyncio.create_task(run(reader, writer)))
         task.add_done_callback(tasks.discard)
 
-    variable = f"FIELDSTREAM_{endpoint.name.upper()}_PORT"
     stop_accepting = await accept(
-        listening_socket(node.settings.listen, node.settings.port(endpoint), variable),
+        endpoint_socket(node.settings, endpoint),
         lambda: asyncio.StreamReaderProtocol(asyncio.StreamReader(max_bytes), connected),
     )
     try:

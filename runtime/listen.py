@@ -9,21 +9,33 @@ from collections.abc import Callable
 from runtime.errors import SettingsError
 from runtime.settings import Settings
 from runtime.tls import server_context
+from schemas.protocol import Endpoint
 
 ACCEPTS_A_TURN = 16
 
 
-def listening_socket(address: str, port: int, setting: str = "the port") -> socket.socket:
+def listening_socket(
+    address: str, port: int, setting: str = "the port", reuse_port: bool = False
+) -> socket.socket:
     family = socket.AF_INET6 if ":" in address else socket.AF_INET
     try:
         return socket.create_server(
-            (address, port), family=family, backlog=4096, dualstack_ipv6=address == "::"
+            (address, port),
+            family=family,
+            backlog=4096,
+            reuse_port=reuse_port,
+            dualstack_ipv6=address == "::",
         )
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error
         raise SettingsError(
             f"Cannot listen on {address} port {port} ({cause}): free it, or change {setting}."
         ) from None
+
+
+def endpoint_socket(settings: Settings, endpoint: Endpoint) -> socket.socket:
+    variable = f"FIELDSTREAM_{endpoint.name.upper()}_PORT"
+    return listening_socket(settings.listen, settings.port(endpoint), variable, settings.reuse_port)
 
 
 async def accept(

@@ -66,6 +66,8 @@ class Settings(Variables):
     """The address on which an ingress or the API listens; `::` is every IPv4 and IPv6 address."""
     port_offset: int = Field(default=0, ge=0, le=55000)
     """Added to every default port."""
+    reuse_port: bool = False
+    """Lets several copies of an ingress on one host share its ports, as `up --workers` does."""
     ops_listen: str = "127.0.0.1"
     """The address of `/healthz`, `/readyz` and `/metrics`."""
     ops_port: int | None = Field(default=None, ge=0, le=65535)

@@ -21,13 +21,16 @@ def up(
         str | None,
         typer.Option(help="The address of the ingresses and the API.", show_default="127.0.0.1"),
     ] = None,
+    workers: Annotated[
+        int, typer.Option(min=1, max=16, help="Copies of each ingress and of the processor.")
+    ] = 1,
 ) -> None:
     """Run the whole pipeline, with its own Kafka and ClickHouse, until Ctrl-C."""
     from fieldstream.stack.local import TOKEN, local_stack
     from runtime.settings import Settings
 
     async def serve() -> None:
-        async with local_stack(data_dir, registry, port_offset, listen) as stack:
+        async with local_stack(data_dir, registry, port_offset, listen, workers) as stack:
             print("Fieldstream is ready.")
             for name, address in stack.plan.endpoints.items():
                 print(f"  {name:<11} {address}")

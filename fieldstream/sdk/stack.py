@@ -80,17 +80,22 @@ class LiveStack:
     @classmethod
     @contextmanager
     def up(
-        cls, folder: Path, offset: int, command: Sequence[str] = COMMAND, **settings: Any
+        cls,
+        folder: Path,
+        offset: int,
+        command: Sequence[str] = COMMAND,
+        options: Sequence[str] = (),
+        **settings: Any,
     ) -> Iterator[Self]:
-        """`fieldstream up`, as a user runs it. `offset` moves its ports, and `settings` are
-        variables without their prefix."""
+        """`fieldstream up`, as a user runs it. `offset` moves its ports, `options` are further
+        arguments, and `settings` are variables without their prefix."""
         given = BASE | settings
         live = cls(folder, offset, given)
         live.folder.mkdir(parents=True, exist_ok=True)
         log = live.folder / "up.out"
         with log.open("w") as out:
             process = subprocess.Popen(
-                [*command, "up", "--data-dir", str(folder), "--port-offset", str(offset)],
+                [*command, "up", "--data-dir", str(folder), "--port-offset", str(offset), *options],
                 env=environment(given),
                 stdout=out,
                 stderr=out,

@@ -3,9 +3,11 @@
 import json
 import os
 import secrets
+import shlex
 import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from fieldstream.clients.deployment import CLIENT, SEAL_KEY
@@ -15,6 +17,7 @@ from fieldstream.stack.plan import LOOPBACK
 from fieldstream.stack.supervisor import Stack
 from processors.loading import rules_of
 from runtime.errors import UserError
+from runtime.kafka import partition_counts
 from runtime.seal import new_key
 from runtime.settings import API, Settings, protocols_in_use
 from schemas.catalogue import MANIFESTS, PROTOCOLS
@@ -37,23 +40,29 @@ FOR_CLIENTS = (
 
 @asynccontextmanager
 async def local_stack(
-    data_dir: Path, registry: Path | None, port_offset: int | None, listen: str | None
+    data_dir: Path,
+    registry: Path | None,
+    port_offset: int | None,
+    listen: str | None,
+    workers: int = 1,
 ) -> AsyncIterator[Stack]:
     given = {"port_offset": port_offset, "listen": listen}
     settings = Settings.load(**{name: each for name, each in given.items() if each is not None})
     if registry:
         read_entries(registry)  # A mistake in it should not wait for the servers to start.
     rules_of(settings, PROTOCOLS)
-    plan = plan_of(data_dir, settings, registry)
+    plan = plan_of(data_dir, settings, registry, workers)
     print("Starting Kafka, ClickHouse and the roles…", file=sys.stderr, flush=True)
     try:
         async with running(plan, lambda: _tell_clients(plan, settings)) as stack:
+            if workers > 1:
+                await _warn_of_idle_workers(plan, settings, workers)
             yield stack
     except StackError as error:
         raise UserError(str(error)) from None
 
 
-def plan_of(data_dir: Path, settings: Settings, registry: Path | None) -> Plan:
+def plan_of(data_dir: Path, settings: Settings, registry: Path | None, workers: int = 1) -> Plan:
     offset = settings.port_offset
     kafka = settings.kafka or f"{LOOPBACK}:{KAFKA_PORT + offset}"
     clickhouse = settings.clickhouse or f"http://{LOOPBACK}:{CLICKHOUSE_PORT + offset}"
@@ -61,7 +70,9 @@ def plan_of(data_dir: Path, settings: Settings, registry: Path | None) -> Plan:
     env |= {"port_offset": str(offset)} | _secrets(data_dir, settings)
     env["local_data_dir"] = str(data_dir.resolve())
     if not settings.kafka and "kafka_partitions" not in settings.model_fields_set:
-        env["kafka_partitions"] = "2"
+        env["kafka_partitions"] = str(max(2, workers))
+    if workers > 1:
+        env["reuse_port"] = "true"
     for name in protocols_in_use(settings):
         env |= MANIFESTS[name].local_settings
     protocols = [PROTOCOLS[name] for name in protocols_in_use(settings)]
@@ -74,6 +85,7 @@ def plan_of(data_dir: Path, settings: Settings, registry: Path | None) -> Plan:
         )
         for each in protocols
     ]
+    busy = *ingresses, Role("process", ("process",))
     env["public_url"] = NoticeSettings.load().public_url or _address(API, settings)
     hooks = []
     if os.environ.get("FIELDSTREAM_WEBHOOK_URL"):
@@ -90,18 +102,30 @@ def plan_of(data_dir: Path, settings: Settings, registry: Path | None) -> Plan:
         env={f"FIELDSTREAM_{name.upper()}": value for name, value in env.items()},
         setup=(("migrate",), *imports),
         roles=(
-            *ingresses,
-            Role("process", ("process",)),
+            *busy,
             Role("sink-clickhouse", ("sink", "clickhouse")),
             Role("sink-control", ("sink", "control")),
             Role("sink-notices", ("sink", "notices")),
             *hooks,
             Role("api", ("api",), (settings.port(API),)),
             *[Role("sink-forward", ("sink", "forward"))] * bool(forwarding(settings)),
+            *(replace(e, name=f"{e.name}-{n}") for n in range(2, workers + 1) for e in busy),
         ),
         endpoints={"kafka": kafka, "clickhouse": clickhouse}
         | {each.name: _address(each, settings) for each in endpoints},
     )
+
+
+async def _warn_of_idle_workers(plan: Plan, settings: Settings, workers: int) -> None:
+    topics = [settings.named(PROTOCOLS[name].decoded.name) for name in protocols_in_use(settings)]
+    local = settings.model_copy(update={"kafka": plan.endpoints["kafka"]})
+    if (fewest := min((await partition_counts(local, topics)).values())) < workers:
+        print(
+            f"Warning: the topics have {fewest} partitions, so only {fewest} of the {workers}"
+            f" processors have work. Run `fieldstream repartition {workers}"
+            f" --data-dir {shlex.quote(str(plan.data_dir))}`.",
+            file=sys.stderr,
+        )
 
 
 def _address(endpoint: Endpoint, settings: Settings) -> str:

@@ -36,7 +36,9 @@ async def serve(node: Node) -> AsyncIterator[None]:
         connections = ConnectionRegistry[Line](node, own.charger_connections)
         dispatcher = Dispatcher(connections, balances)
         port = settings.port(node.protocol.endpoints[0])
-        listener = listening_socket(settings.listen, port, "FIELDSTREAM_CHARGER_PORT")
+        listener = listening_socket(
+            settings.listen, port, "FIELDSTREAM_CHARGER_PORT", settings.reuse_port
+        )
         # Connections inherit these. The kernel would grow each buffer to megabytes.
         for option in (socket.SO_SNDBUF, socket.SO_RCVBUF):
             listener.setsockopt(socket.SOL_SOCKET, option, SOCKET_BUFFER_BYTES)

@@ -13,7 +13,7 @@ from ingress.http.reader import Bodies, Reader, Request, SenderOf, peer_of_reque
 from ingress.http.response import Response, plain, wire
 from ingress.node import Node
 from runtime import metrics
-from runtime.listen import accept, listening_socket, peer_of, server_tls, write_or_hang_up
+from runtime.listen import accept, endpoint_socket, peer_of, server_tls, write_or_hang_up
 from runtime.logs import log
 from schemas.protocol import Endpoint
 
@@ -183,8 +183,7 @@ async def serve_http(
 ) -> AsyncIterator[None]:
     """`handler` gets each request once its body is whole, or with an `error` that says why not."""
     settings, tls = node.settings, server_tls(node.settings)
-    variable = f"FIELDSTREAM_{endpoint.name.upper()}_PORT"
-    listener = listening_socket(settings.listen, settings.port(endpoint), variable)
+    listener = endpoint_socket(settings, endpoint)
     server = Server(node, handler, max_bytes, "https" if tls else "http")
     server.bodies.sender_of = sender_of
     if settings.trusted_proxies:

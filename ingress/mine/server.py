@@ -15,7 +15,7 @@ from ingress.mine.uploads import Uploads
 from ingress.node import Node
 from runtime import metrics
 from runtime.errors import SettingsError
-from runtime.listen import accept, listening_socket, server_tls
+from runtime.listen import accept, endpoint_socket, server_tls
 from runtime.logs import log
 
 MAX_CONNECTIONS = 10_000
@@ -145,8 +145,7 @@ async def serve(node: Node) -> AsyncIterator[None]:
         tls.num_tickets = 0  # An uploader never reads them, and its close would become a reset.
     advertised = own.advertised(node.settings.node_id)
     ftp = FtpServer(Host(Logins(node), Uploads(node), Channels(own), own, advertised, tls))
-    port = settings.port(node.protocol.endpoints[0])
-    listener = listening_socket(settings.listen, port, "FIELDSTREAM_MINE_PORT")
+    listener = endpoint_socket(settings, node.protocol.endpoints[0])
     stop_accepting = await accept(listener, lambda: Control(ftp.opened))
     try:
         yield

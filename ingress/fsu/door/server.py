@@ -91,11 +91,12 @@ class Datagrams(asyncio.DatagramProtocol):
             self._under_way -= 1
 
 
-def _udp_socket(address: str, port: int) -> socket.socket:
+def _udp_socket(address: str, port: int, reuse_port: bool) -> socket.socket:
     udp = socket.socket(socket.AF_INET6 if ":" in address else socket.AF_INET, socket.SOCK_DGRAM)
     if address == "::":
         udp.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, 0)
     try:
+        udp.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEPORT, reuse_port)
         udp.bind((address, port))
     except OSError as error:
         udp.close()
@@ -110,11 +111,11 @@ async def serve_doors(node: Node, standings: Standings) -> AsyncIterator[None]:
     channels = Channels(node, standings)
     streams = Streams(channels, standings)
     stop_accepting = await accept(
-        listening_socket(address, port, SETTING),
+        listening_socket(address, port, SETTING, node.settings.reuse_port),
         lambda: asyncio.StreamReaderProtocol(asyncio.StreamReader(), streams.handle),
     )
     udp, _ = await asyncio.get_running_loop().create_datagram_endpoint(
-        lambda: Datagrams(channels), sock=_udp_socket(address, port)
+        lambda: Datagrams(channels), sock=_udp_socket(address, port, node.settings.reuse_port)
     )
     try:
         yield
