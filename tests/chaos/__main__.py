@@ -13,7 +13,7 @@ import uvloop
 from runtime.logs import configure_logs
 from tests.chaos.cluster import cluster
 from tests.chaos.local import FULL_DISK, local_stack
-from tests.chaos.run import run_seed
+from tests.chaos.run import FULL_RATE, run_seed
 from tests.live import OFFSET
 
 
@@ -23,11 +23,17 @@ async def main(seeds):
 
     async def play(running, seed, plan=None, where=""):
         began = monotonic()
-        breaches, counts = await run_seed(running, seed, plan)
+        breaches, counts = await run_seed(running, seed, plan, FULL_RATE)
         totals.update(counts)
         failed.extend([seed] * bool(breaches))
         verdict = f"{'FAILED' if breaches else 'passed'} in {monotonic() - began:.0f} s"
-        print(f"seed {seed}{where}: {verdict}", *breaches, sep="\n  ", flush=True)
+        rate = counts["messages of the crowd"] / counts["seconds until they were acknowledged"]
+        print(
+            f"seed {seed}{where}: {verdict}, at {rate:.0f} messages a second",
+            *breaches,
+            sep="\n  ",
+            flush=True,
+        )
 
     async with cluster(folder, OFFSET + 300) as running:
         for seed in seeds:

@@ -4,10 +4,12 @@ from collections import Counter
 from typing import NamedTuple
 
 from runtime.clock import now_ms
+from runtime.lag import open_offsets
+from runtime.reader import open_consumer, partitions_of, read_until
 from schemas.catalogue import ALARMS, COMMAND_STATUS, PROTOCOLS
 from schemas.events import Tick
 from schemas.record import Event
-from schemas.serde import encode
+from schemas.serde import decode, encode
 
 ENDS = ("succeeded", "failed", "expired", "unknown")
 
@@ -16,6 +18,35 @@ class Breach(NamedTuple):
     what: str
     protocol: str
     detail: str
+
+
+class Recent:
+    """A stack whose topics are read only from some offsets on: earlier seeds have filled them."""
+
+    def __init__(self, live, starts):
+        self.rows, self._settings, self._starts = live.rows, live.settings, starts
+
+    @classmethod
+    async def from_now(cls, live):
+        large = [
+            each for protocol in PROTOCOLS.values() for each in (protocol.raw, protocol.decoded)
+        ]
+        async with open_offsets(live.settings) as offsets:
+            return cls(live, await offsets.ends(large))
+
+    async def events(self, topic, site_id=None):
+        places, found = await partitions_of(self._settings, [topic]), []
+        async with open_consumer(self._settings, places, fetch_max_wait_ms=20) as consumer:
+            for place in self._starts.keys() & set(places):
+                consumer.seek(place, self._starts[place])
+            for place, end in (await consumer.end_offsets(places)).items():
+                async for messages in read_until(consumer, place, end):
+                    found += [
+                        decode(each.value)
+                        for each in messages
+                        if each.value and (site_id or "").encode() in each.value
+                    ]
+        return [each for each in found if site_id in (None, getattr(each, "site_id", None))]
 
 
 async def check_site(live, site, twin, ledger):

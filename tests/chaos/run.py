@@ -12,6 +12,7 @@ import aiohttp
 from runtime.clock import now_ms
 from schemas.charger.tariff import Tariff
 from tests.chaos import checker, faults, poison
+from tests.chaos.crowd import Crowd
 from tests.chaos.duty import DutyRoom
 from tests.chaos.starts import DEADLINE_S, Starts
 from tests.chaos.traffic import KINDS, TARIFF
@@ -19,6 +20,7 @@ from tests.live import eventually
 from tests.receivers import robot, webhook
 
 MIN_STEPS, MAX_STEPS = 12, 400
+FULL_RATE = 560
 UNENDED = "SELECT * FROM commands WHERE ended_at IS NULL AND name = 'start'"
 
 
@@ -43,18 +45,18 @@ async def _start_charges(starts, calm):
         await asyncio.sleep(2)
 
 
-async def run_seed(cluster, seed, plan=None):
-    """Returns the breaches, and counts of what happened."""
+async def run_seed(cluster, seed, plan=None, rate=10):
+    """Returns the breaches, and counts of what happened. `rate` is the crowd's."""
     async with webhook() as hook, robot("feishu") as chat:
-        return await _run_seed(cluster, seed, plan, hook, chat)
+        return await _run_seed(cluster, seed, plan, rate, hook, chat)
 
 
-async def _run_seed(cluster, seed, plan, hook, chat):
+async def _run_seed(cluster, seed, plan, rate, hook, chat):
     live, rng, calm = cluster.live, random.Random(seed), asyncio.Event()
     plan = (
         faults.plan(rng, 12, {3: "kafka", 8: "clickhouse"}.get(seed % 10)) if plan is None else plan
     )
-    began = now_ms()
+    began, recent = now_ms(), await checker.Recent.from_now(live)
     start = datetime.now(ZoneInfo("Asia/Shanghai")) - timedelta(days=25)
     start = start.replace(hour=1, minute=0, second=0, microsecond=0)
     ids = (f"{seed:06}0{n:09}" for n in itertools.count(1))
@@ -65,10 +67,14 @@ async def _run_seed(cluster, seed, plan, hook, chat):
         starts = Starts(next(ids), next(ids), cluster.endpoints, http)
         entries = [each.entry for each in sites + twins]
         room = DutyRoom(next(ids), cluster.endpoints, http, hook, chat)
-        await live.register(Tariff.model_validate(TARIFF), *entries, *starts.entries, *room.entries)
+        crowd = Crowd(next(ids), seed, start, rate, cluster.endpoints["water"], http)
+        entries += [*starts.entries, *room.entries, *crowd.entries]
+        await live.register(Tariff.model_validate(TARIFF), *entries)
+        await crowd.define()
         async with asyncio.TaskGroup() as group:
             pile = group.create_task(starts.stay_connected())
             app = group.create_task(_start_charges(starts, calm))
+            group.create_task(crowd.play(calm))
             duty = group.create_task(room.play(calm))
             playing = [group.create_task(_play(each, calm)) for each in sites]
             await faults.inflict(cluster, plan, rng)
@@ -87,10 +93,11 @@ async def _run_seed(cluster, seed, plan, hook, chat):
         await eventually(lambda: live.rows(UNENDED), lambda rows: not rows, 20)
     except AssertionError as error:
         print(f"Some commands have not ended: {error}")
-    checks = [*map(checker.check_site, [live] * len(sites), sites, twins, ledgers)]
+    checks = [*map(checker.check_site, [recent] * len(sites), sites, twins, ledgers)]
     died, poisoned = (getattr(cluster, name, []) for name in ("died", "poisoned"))
     checks += [poison.check(live, each) for each in poisoned]
-    checks += [checker.check_starts(live, starts), checker.check_time(live, began)]
+    checks += [checker.check_starts(live, starts), checker.check_time(recent, began)]
+    checks.append(crowd.check(live))
     found = [*await asyncio.gather(*checks), of_duty]
     found.append([checker.Breach("ended by itself", "any", each) for each in died])
     died.clear()
@@ -98,6 +105,8 @@ async def _run_seed(cluster, seed, plan, hook, chat):
     counts = Counter(f"fault: {each[0]}" for each in plan)
     counts += {
         "rows acknowledged": sum(map(len, ledgers)),
+        "messages of the crowd": crowd.sent,
+        "seconds until they were acknowledged": round(crowd.seconds),
         "starts submitted": len(starts.submitted),
         "critical alarms": len(room.raised),
         "acknowledgements": len(room.acknowledged),

@@ -7,7 +7,7 @@ import pytest
 from tests.chaos import faults
 from tests.chaos.cluster import cluster
 from tests.chaos.local import FULL_DISK, local_stack
-from tests.chaos.run import run_seed
+from tests.chaos.run import FULL_RATE, run_seed
 from tests.live import OFFSET, eventually
 
 pytestmark = [pytest.mark.slow, pytest.mark.timeout(900)]
@@ -16,7 +16,7 @@ SABOTAGED = (sys.executable, "-P", str(Path(__file__).with_name("sabotage.py")))
 
 async def test_one_seed(tmp_path):
     async with cluster(tmp_path / "cluster", OFFSET + 300) as running:
-        breaches, counts = await run_seed(running, 1)
+        breaches, counts = await run_seed(running, 1, rate=FULL_RATE)
     assert breaches == []
     assert counts["starts that reached the pile"] > 0
 
