@@ -47,9 +47,9 @@ format: setup ## Format the code
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
 
-bench: setup ## Measure each stage beside its peer; ONLY=name runs one benchmark
+bench: bytecode ## Measure beside peers and an older commit; AGAINST=commit, ONLY=name or ONLY=all
 	$(UV) sync --frozen --inexact --extra local --group bench
-	$(BIN)/python -m benchmarks $(ONLY)
+	BENCH_AGAINST=$(AGAINST) $(BIN)/python -m benchmarks $(ONLY)
 
 chaos: bytecode ## Check the guarantees under seeded faults; SEEDS=1-20
 	$(BIN)/python -m tests.chaos $(SEEDS)

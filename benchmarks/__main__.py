@@ -1,4 +1,4 @@
-"""`python -m benchmarks [NAME ...]` runs the named benchmarks, or all of them."""
+"""`python -m benchmarks [NAME ...]` runs those named, or `all`; by default the headline ones."""
 
 import os
 import pkgutil
@@ -14,20 +14,33 @@ import uvloop
 from benchmarks.measure import core_times, report
 from runtime.logs import configure_logs
 
-SCRIPTS = ("__main__", "quix_peer")
+SCRIPTS = ("__main__", "quix_peer", "without")
+HEADLINE = (
+    "mine",
+    "columns",
+    "workers",
+    "processor",
+    "vapor",
+    "water",
+    "fsu",
+    "sink",
+    "idle",
+    "imports",
+)
 
 
 def main() -> None:
     listed = [each.name for each in pkgutil.iter_modules([str(Path(__file__).parent)])]
     modules = {name: import_module(f"benchmarks.{name}") for name in listed if name not in SCRIPTS}
     known = {name: each for name, each in modules.items() if hasattr(each, "run")}
-    if unknown := set(sys.argv[1:]) - known.keys():
+    chosen = list(known) if sys.argv[1:] == ["all"] else sys.argv[1:] or HEADLINE
+    if unknown := set(chosen) - known.keys():
         sys.exit(f"{', '.join(unknown)}: expected {', '.join(known)}")
     configure_logs("error")
     most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
-    for name in sys.argv[1:] or known:
+    for name in chosen:
         print(f"\n== {name}: {(known[name].__doc__ or '').splitlines()[0]}", flush=True)
         before = core_times()
         with tempfile.TemporaryDirectory(prefix="fieldstream-bench-") as folder:

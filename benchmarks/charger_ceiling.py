@@ -9,7 +9,8 @@ import uvloop
 from aiohttp import web
 from aiokafka import AIOKafkaProducer
 
-from benchmarks.ceiling import started_producer
+from runtime.bus import open_producer
+from runtime.settings import Settings
 
 STARTDT = bytes.fromhex("68040007000000")
 
@@ -32,7 +33,7 @@ class Holder(asyncio.Protocol):
 
 
 async def serve(port: int, topic: str) -> None:
-    producer = await started_producer()
+    producer = await open_producer(Settings.load())
     loop = asyncio.get_running_loop()
     await loop.create_server(lambda: Holder(producer, topic), "127.0.0.1", port, backlog=4096)
 

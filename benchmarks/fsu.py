@@ -5,13 +5,11 @@ from pathlib import Path
 
 import aiohttp
 
-from benchmarks.http_ingress import UNLIMITED, beside_ceiling
+from benchmarks.http_ingress import contest
 from benchmarks.http_load import request
-from benchmarks.measure import BENCH_OFFSET
 from simulators.fsu import site_of
 from simulators.fsu.plant import AI, BATTERY, Point
 from simulators.fsu.unit import SimulatedUnit
-from tests.live import Live
 
 SUCCESS = [b"<Result>1</Result>"]
 
@@ -28,12 +26,10 @@ def requests_of(units: list[SimulatedUnit], signals: int) -> list[bytes]:
 
 async def run(folder: Path) -> None:
     sites = [site_of(f"9990{n:08}", 0, url=None) for n in range(200)]
-    async with Live.servers(folder, BENCH_OFFSET, **UNLIMITED) as live:
-        await live.register(*sites)
-        async with live.role("ingress", "fsu") as node, aiohttp.ClientSession() as http:
-            units = [SimulatedUnit(http, node.endpoints["fsu"], each) for each in sites]
-            for unit in units:
-                assert await unit.login() == "1"
-            for signals in (1, 20):
-                print(f"Signals in a message: {signals}")
-                await beside_ceiling(live, node, "fsu", requests_of(units, signals), SUCCESS)
+    async with contest(folder, "fsu", sites) as running, aiohttp.ClientSession() as http:
+        units = [SimulatedUnit(http, running.url, each) for each in sites]
+        for unit in units:
+            assert await unit.login() == "1"
+        for signals in (1, 20):
+            print(f"Signals in a message: {signals}")
+            await running.run(requests_of(units, signals), SUCCESS)

@@ -1,6 +1,7 @@
 """An FTP uploader that costs little, for load."""
 
 import asyncio
+import socket
 
 from schemas.mine.site import Mine
 
@@ -25,11 +26,12 @@ class Line:
             await self._say(f"USER {self.mine.user}")
             await self._say(f"PASS {self.mine.password.get_secret_value()}")
         port = int((await self._say("EPSV")).split(b"|")[3])
-        _, channel = await asyncio.open_connection("127.0.0.1", port)
-        reply = await self._say(f"STOR {name}")
-        if reply.startswith(b"150"):
-            channel.write(data)
-        channel.close()
+        with socket.socket() as channel:
+            channel.connect(("127.0.0.1", port))  # On loopback it does not wait for the server.
+            channel.setblocking(False)
+            reply = await self._say(f"STOR {name}")
+            if reply.startswith(b"150"):
+                await asyncio.get_running_loop().sock_sendall(channel, data)
         return await self._reader.readline() if reply.startswith(b"150") else reply
 
     def close(self) -> None:

@@ -1,44 +1,59 @@
-"""An HTTP ingress beside the no-parse ceiling, in alternating rounds."""
+"""An HTTP ingress in turns with an older commit's, itself on aiohttp, and the no-parse ceiling."""
 
 import gc
 import sys
-from collections.abc import Sequence
+from collections.abc import AsyncIterator, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
-from aiokafka.admin import AIOKafkaAdminClient, NewTopic
+from benchmarks import against
+from benchmarks.http_load import load
+from benchmarks.measure import BENCH_OFFSET, paired, peak_mb, percentile, report
+from benchmarks.topics import scratch_topic
+from schemas.site import Entry
+from tests.live import Live
 
-from benchmarks.http_load import Outcome, load
-from benchmarks.measure import paired, peak_mb, percentile, report
-from runtime import kafka
-from tests.live import Live, Node
-
-ROUNDS, ROUND_S, WARM_UP_S, PACED_S = 9, 1.5, 2, 20
-CEILING = (sys.executable, str(Path(__file__).with_name("ceiling.py")))
+ROUNDS, ROUND_S, PACED_S = 5, 1, 5
+CEILING = (sys.executable, "-P", str(Path(__file__).with_name("ceiling.py")))
 UNLIMITED = {"site_rate": "1000000"}
 
 
-async def beside_ceiling(
-    live: Live, node: Node, protocol: str, requests: Sequence[bytes], success: Sequence[bytes]
-) -> float:
-    """Prints the comparison, and returns our messages a second. `node` is the running ingress."""
-    admin = await kafka.connect(live.settings, AIOKafkaAdminClient)
-    await admin.create_topics([NewTopic("ceiling", live.settings.kafka_partitions, 1)])
-    await kafka.close(admin)
-    url, port = node.endpoints[protocol], 8050 + live.offset
-    gc.freeze()  # A long pause of the load's own would count as latency.
-    ours: list[Outcome] = []
-    theirs: list[Outcome] = []
-    async with live.role(str(port), "ceiling", command=CEILING):
-        for seconds in (WARM_UP_S, *[ROUND_S] * ROUNDS):
-            theirs.append(await load(f"http://127.0.0.1:{port}", requests, [b"stored"], seconds))
-            ours.append(await load(url, requests, success, seconds))
-    assert not any(each.refused for each in ours), ours[-1].last_refusal
-    rate, ceiling = paired([each.rate for each in ours[1:]], [each.rate for each in theirs[1:]])
-    waits = [wait for each in ours[1:] for wait in each.waits]
-    size = sum(map(len, requests)) // len(requests)
-    report(f"{protocol} ingress, requests of {size} bytes", rate, "messages/s", ceiling)
-    report("  p99 to acknowledge, at that rate", 1000 * percentile(waits), "ms")
-    half = await load(url, requests, success, PACED_S, rate=rate / 2)
-    report("  p99 to acknowledge, at half of it", 1000 * percentile(half.waits), "ms")
-    report("  peak memory", peak_mb(node.process.pid), "MB")
-    return rate
+@dataclass
+class Contest:
+    url: str
+    pid: int
+    peers: dict[str, str]
+    """Their names and addresses."""
+
+    async def run(self, requests: Sequence[bytes], success: Sequence[bytes]) -> None:
+        gc.freeze()  # A long pause of the load's own would count as latency.
+        rates: dict[str, list[float]] = {url: [] for url in (self.url, *self.peers.values())}
+        for url in [*rates] * (1 + ROUNDS):
+            outcome = await load(url, requests, [*success, b"\r\n\r\nstored"], ROUND_S)
+            assert not outcome.refused, outcome.last_refusal
+            rates[url].append(outcome.rate)
+        print(f"Requests of {sum(map(len, requests)) // len(requests)} bytes")
+        for name, url in self.peers.items():
+            rate, theirs = paired(rates[self.url][1:], rates[url][1:])
+            report(f"  beside {name}", rate, "messages/s", theirs)
+        half = await load(self.url, requests, success, PACED_S, rate=rate / 2)
+        report("  p99 to acknowledge, at half of that", 1000 * percentile(half.waits), "ms")
+        report("  peak memory", peak_mb(self.pid), "MB")
+
+
+@asynccontextmanager
+async def contest(folder: Path, protocol: str, sites: Sequence[Entry]) -> AsyncIterator[Contest]:
+    older, given = against.commands()[1], against.SETTINGS | {"protocols": protocol}
+    async with Live.servers(folder, BENCH_OFFSET, **given) as live, AsyncExitStack() as up:
+        await against.register(live, older, *sites)
+        enter, role = up.enter_async_context, ("ingress", protocol)
+        ours, peers = await enter(live.role(*role)), {}
+        others = {against.COMMIT: older, "itself on aiohttp": against.without("http")}
+        for number, (name, command) in enumerate(others.items(), 1):
+            node = await enter(live.role(*role, shift=20 * number, command=command))
+            peers[name] = node.endpoints[protocol]
+        topic, port = await scratch_topic(live.settings, "ceiling"), 8050 + live.offset
+        await enter(live.role(str(port), live.settings.named(topic.name), command=CEILING))
+        peers["the ceiling"] = f"http://127.0.0.1:{port}"
+        yield Contest(ours.endpoints[protocol], ours.process.pid, peers)

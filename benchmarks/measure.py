@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
 
-from tests.live import OFFSET, Node, get
+from tests.live import OFFSET, get
 
 BENCH_OFFSET = OFFSET + 700
 
@@ -40,13 +40,16 @@ def paired(ours: Sequence[float], theirs: Sequence[float]) -> tuple[float, float
 
 def report(what: str, value: float, unit: str = "", beside: float | None = None) -> None:
     """`beside` is the peer's figure from the same run."""
-    figure = f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
-    ratio = f"   {value / beside:.2f}× of {beside:,.0f}" if beside else ""
-    print(f"{what:<60} {figure:>10} {unit}{ratio}", flush=True)
+    ratio = f"   {value / beside:.2f}× of {_figure(beside)}" if beside else ""
+    print(f"{what:<60} {_figure(value):>10} {unit}{ratio}", flush=True)
 
 
-async def metric(node: Node, name: str) -> float:
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+async def metric(ops_port: int, name: str) -> float:
     """The sum over its labels."""
-    _, text = await get(f"http://127.0.0.1:{node.ops}/metrics")
+    _, text = await get(f"http://127.0.0.1:{ops_port}/metrics")
     lines = (each for each in text.splitlines() if each.startswith((f"{name}{{", f"{name} ")))
     return sum(float(each.rpartition(" ")[2]) for each in lines)

@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 from benchmarks.measure import peak_mb, percentile, report
-from benchmarks.mine import PERIOD_S, POINTS, Pipeline, pipeline
+from benchmarks.pipeline import Pipeline, pipeline
 from benchmarks.snapshots import Fleet
 from schemas.mine.site import Mine
 from schemas.routes import AlarmRoute
@@ -19,7 +19,7 @@ from tests.live import eventually
 
 SCALE = float(os.environ.get("BENCH_SCALE", 1))
 """Below 1 for a quick check, whose figures mean nothing."""
-MINES, TURNS = round(500 * SCALE), 3
+MINES, POINTS, PERIOD_S, TURNS = round(500 * SCALE), 500, 20, 3
 GAS_MINES, ROBOTS = round(200 * SCALE), 25
 """Each robot gets 8 critical alarms in the minute, so that its rate delays none."""
 STORM_MINES, STORM_POINTS, STORM_S, STORM_CRITICALS = round(100 * SCALE), 50, 60, 5
@@ -30,7 +30,7 @@ class Gassy:
 
     def __init__(self, running: Pipeline, name: str, points: int = 1) -> None:
         self.mine = Mine(id=name, name=name, user=name, password="x")
-        self._pc = Uploader(running.nodes["ingress"].endpoints["mine"], self.mine)
+        self._pc = Uploader(running.live.endpoints["mine"], self.mine)
         self._points = [(n // 16 + 1, n % 16 + 1) for n in range(points)]
 
     async def define(self) -> None:
@@ -72,7 +72,7 @@ async def _latency(running: Pipeline, exits: AsyncExitStack) -> None:
     await _enrol(running, mines, routes)
     gap_s = (PERIOD_S * TURNS - 5) / len(mines)
     _, *heard = await asyncio.gather(
-        running.paced(PERIOD_S, TURNS, alarms=False),
+        running.paced(PERIOD_S, TURNS),
         *(each.read(2.4, 2 + n * gap_s) for n, each in enumerate(mines)),
     )
     delays = [
@@ -105,7 +105,6 @@ async def _storm(running: Pipeline, exits: AsyncExitStack) -> None:
 
 async def run(folder: Path) -> None:
     async with pipeline(folder, Fleet(MINES, POINTS)) as running, AsyncExitStack() as exits:
-        sink = await exits.enter_async_context(running.live.role("sink", "notices"))
         await _latency(running, exits)
         await _storm(running, exits)
-        report("The notice sink's peak memory", peak_mb(sink.process.pid), "MB")
+        report("The notice sink's peak memory", peak_mb(running.pids["sink-notices"]), "MB")

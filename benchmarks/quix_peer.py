@@ -1,27 +1,25 @@
-"""The processors' peer: Quix Streams, running our own mine rule on our own topic.
+"""The methane rule on Quix Streams, with fastavro and its own store. It shares no code with us.
 
-It keeps states in memory and saves each once in a checkpoint's time, as the harness does. Reading
-and writing its store for every event, as is usual there, would make it slower.
+Arguments: a folder for state, the folder of .avsc files, the source topic and the output topic.
 """
 
+import json
+import math
 import os
 import sys
-from collections import defaultdict
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from io import BytesIO
+from pathlib import Path
 from threading import Thread
-from time import monotonic
 from typing import Any
 
-import msgspec
-from quixstreams import Application
+import fastavro
+from quixstreams import Application, State
 
-from processors.harness.machine import Machine
-from processors.mine import PROCESSORS
-from runtime.registry import Registry
-from schemas.mine.site import Mine
-from schemas.serde import decode, encode
-
-CHECKPOINT_S = 10
+FILES = {201: "0201-mine.Snapshot.avsc", 202: "0202-mine.Definitions.avsc"}
+LEVELS = "cleared", "major", "critical"
+UNTRUSTED = {2, 4, 5, 6, 7, 8, 9}
+COLUMNS = "kind", "substation", "point", "time", "value", "reported_state"
 
 
 class Ready(BaseHTTPRequestHandler):
@@ -30,34 +28,54 @@ class Ready(BaseHTTPRequestHandler):
         self.end_headers()
 
 
-def main(state_dir: str, source: str, output: str) -> None:
+def judge(event: dict[str, Any], state: State) -> list[str]:
+    """A point is its three limits, its last time and its level."""
+    points, alarms = state.get("points", {}), []
+    for row in event.get("rows", ()):
+        limits = [math.inf if row[n] is None else row[n] for n in ("warn", "stop", "restart")]
+        subject = f"{row['kind']} {row['substation']}/{row['point']}"
+        # JSON has no infinity.
+        points[subject] = [min(each, 1e300) for each in limits] + points.get(subject, [0, 0])[-2:]
+    rows = zip(*(event.get(each, ()) for each in COLUMNS), strict=True)
+    for kind, substation, number, time, value, reported in rows:
+        point = points.get(subject := f"{kind} {substation}/{number}")
+        if point is None or time <= point[3]:
+            continue
+        warn, stop, restart, _, before = point
+        point[3] = time
+        if value is None or reported in UNTRUSTED:
+            continue
+        level = 2 if value >= stop or (before == 2 and value >= restart) else int(value >= warn)
+        if level != before:
+            point[4] = level
+            alarms.append(f"{subject},{time},{LEVELS[level]}")
+    state.set("points", points)
+    return alarms
+
+
+def main(state_dir: str, avro: str, source: str, output: str) -> None:
+    # Times are read as integers: making a datetime of each would slow the peer by much.
+    texts = {
+        n: Path(avro, name).read_text().replace("logicalType", "_") for n, name in FILES.items()
+    }
+    schemas = {n: fastavro.parse_schema(json.loads(text)) for n, text in texts.items()}
+
+    def read(value: bytes) -> Any:
+        schema = schemas.get(int.from_bytes(value[1:5]))
+        return schema and fastavro.schemaless_reader(BytesIO(value[5:]), schema, None)
+
     app = Application(
         os.environ["FIELDSTREAM_KAFKA"],
         consumer_group="quix",
         auto_offset_reset="earliest",
         state_dir=state_dir,
-        commit_interval=CHECKPOINT_S,
+        commit_interval=10,
         loglevel="WARNING",
         consumer_extra_config={"fetch.queue.backoff.ms": 10},
-        producer_extra_config={"compression.type": "lz4"},
     )
-    registry, outputs, saved_at = Registry.of(), list[Any](), defaultdict[str, float](float)
-    machine = Machine(PROCESSORS[0], registry, lambda _, each: outputs.append(encode(each)))
-
-    def apply(value: bytes, key: bytes, _time: int, _headers: Any, state: Any) -> list[bytes]:
-        site = key.decode()
-        if site not in saved_at:
-            registry.apply(registry.record_of(Mine(id=site, user="u", password="p")))
-        outputs.clear()
-        machine.apply(site, decode(value), value)
-        if monotonic() - saved_at[site] > CHECKPOINT_S:
-            saved_at[site] = monotonic()
-            state.set_bytes("slot", msgspec.msgpack.encode(machine.slots[site]))
-        return list(outputs)
-
-    events = app.dataframe(app.topic(source, value_deserializer="bytes"))
-    derived = events.apply(apply, stateful=True, metadata=True, expand=True)
-    derived.to_topic(app.topic(output, value_serializer="bytes"))
+    events = app.dataframe(app.topic(source, value_deserializer="bytes")).apply(read).filter(bool)
+    alarms = events.apply(judge, stateful=True, expand=True)
+    alarms.to_topic(app.topic(output, value_serializer="string"))
     ready = HTTPServer(("127.0.0.1", int(os.environ["FIELDSTREAM_OPS_PORT"])), Ready)
     Thread(target=ready.serve_forever, daemon=True).start()
     app.run()

@@ -6,20 +6,13 @@ Each shape has a pipeline of its own, and they take turns.
 from contextlib import AsyncExitStack
 from pathlib import Path
 
-from benchmarks.measure import BENCH_OFFSET, cpu_s, paired, peak_mb, report
-from benchmarks.mine import Pipeline, pipeline
+from benchmarks.measure import BENCH_OFFSET, paired, peak_mb, report
+from benchmarks.pipeline import pipeline
 from benchmarks.snapshots import Fleet
 
 SHAPES = ((100, 250), (1000, 250), (100, 2500))
+ROLES = "ingress-mine", "process", "sink-clickhouse"
 ROUNDS, ROUND_S = 5, 5
-
-
-async def cost_ns(running: Pipeline) -> float:
-    """The CPU that all its processes spend on a reading."""
-    pids, before = running.pids.values(), running.readings
-    cpu = sum(map(cpu_s, pids))
-    await running.flat_out(ROUND_S)
-    return 1e9 * (sum(map(cpu_s, pids)) - cpu) / (running.readings - before)
 
 
 async def run(folder: Path) -> None:
@@ -30,8 +23,11 @@ async def run(folder: Path) -> None:
             )
             for n, shape in enumerate(SHAPES)
         ]
-        rounds = [[await cost_ns(each) for each in pipelines] for _ in range(1 + ROUNDS)]
-        peaks = [sum(peak_mb(n.process.pid) for n in each.nodes.values()) for each in pipelines]
+        rounds = [
+            [(await each.flat_out(ROUND_S)).cost_ns for each in pipelines]
+            for _ in range(1 + ROUNDS)
+        ]
+        peaks = [sum(peak_mb(each.pids[name]) for name in ROLES) for each in pipelines]
     costs = list(zip(*rounds[1:], strict=True))
     each_point = [mb * 2**20 / (m * p) for mb, (m, p) in zip(peaks, SHAPES, strict=True)]
     for (mines, points), cost, mb, size in zip(SHAPES, costs, peaks, each_point, strict=True):

@@ -1,7 +1,7 @@
 """The ClickHouse sink beside a direct bulk insert of the same Avro bytes, with no Kafka.
 
-Both fill the same tables, in a database each, with merges stopped so that neither pays for the
-other's. The sink is paused while its backlog is written.
+Both fill the same tables with the same settings, in a database each, with merges stopped so that
+neither pays for the other's. The sink is paused while its backlog is written.
 """
 
 import asyncio
@@ -22,10 +22,11 @@ from sinks.clickhouse.client import connect
 from sinks.clickhouse.container import container
 from sinks.clickhouse.migrate import migrate
 from sinks.clickhouse.role import BATCH_BYTES
+from sinks.clickhouse.writer import INSERT_SETTINGS
 from tests.live import Live, Node
 
 MINES, ROUNDS = 100, 3
-SHAPES = {500: 60, 10: 1000}
+SHAPES = {500: 30, 10: 600}
 """Readings in an event, and each mine's events in a round."""
 
 
@@ -35,7 +36,7 @@ def direct(client: Any, values: list[bytes]) -> float:
     blocks = [container(schema, values[at : at + size]) for at in range(0, len(values), size)]
     began = monotonic()
     for block in blocks:
-        client.raw_insert(f"direct.in_{Snapshot.schema_id}", None, block, fmt="Avro")
+        client.raw_insert(f"direct.in_{Snapshot.schema_id}", None, block, INSERT_SETTINGS, "Avro")
     return monotonic() - began
 
 

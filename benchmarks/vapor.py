@@ -3,12 +3,10 @@
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from benchmarks.http_ingress import UNLIMITED, beside_ceiling
+from benchmarks.http_ingress import contest
 from benchmarks.http_load import request
-from benchmarks.measure import BENCH_OFFSET
 from schemas.vapor.site import Station
 from simulators.vapor import entries, monitor
-from tests.live import Live
 
 SUCCESS = [b"Result>01<", b"Result>1"]
 
@@ -25,7 +23,5 @@ def requests_of(stations: list[Station], count: int, rows: int = 1) -> list[byte
 async def run(folder: Path) -> None:
     stations = [each for each in entries(200) if isinstance(each, Station)]
     requests = requests_of(stations, 1000)
-    async with Live.servers(folder, BENCH_OFFSET, **UNLIMITED) as live:
-        await live.register(*stations)
-        async with live.role("ingress", "vapor") as node:
-            await beside_ceiling(live, node, "vapor", requests, SUCCESS)
+    async with contest(folder, "vapor", stations) as running:
+        await running.run(requests, SUCCESS)

@@ -7,11 +7,10 @@ import time
 from pathlib import Path
 from typing import Any
 
-from benchmarks.http_ingress import UNLIMITED, beside_ceiling
+from benchmarks.http_ingress import contest
 from benchmarks.http_load import load, request
-from benchmarks.measure import BENCH_OFFSET, peak_mb, report
+from benchmarks.measure import report
 from schemas.water.site import Project
-from tests.live import Live
 
 SUCCESS = [b'"rejected":0']
 BATCH = 1000
@@ -43,16 +42,13 @@ def requests_of(projects: list[Project], readings: int, compact: bool = False) -
 
 async def run(folder: Path) -> None:
     projects = [Project(id=f"nx_zw_spt_{n}", token=f"token-{n:020}") for n in range(200)]
-    async with Live.servers(folder, BENCH_OFFSET, **UNLIMITED) as live:
-        await live.register(*projects)
-        async with live.role("ingress", "water") as node:
-            await beside_ceiling(live, node, "water", requests_of(projects, 3), SUCCESS)
-            for form, compact in (("objects", False), ("arrays", True)):
-                batches = requests_of(projects, BATCH, compact)
-                outcome = await load(node.endpoints["water"], batches, SUCCESS, 6, connections=16)
-                assert not outcome.refused, outcome.last_refusal
-                report(f"Batches of {BATCH}, as {form}", BATCH * outcome.rate, "readings/s")
-            report("  peak memory", peak_mb(node.process.pid), "MB")
+    async with contest(folder, "water", projects) as running:
+        await running.run(requests_of(projects, 3), SUCCESS)
+        for form, compact in (("objects", False), ("arrays", True)):
+            batches = requests_of(projects, BATCH, compact)
+            outcome = await load(running.url, batches, SUCCESS, 3, connections=16)
+            assert not outcome.refused, outcome.last_refusal
+            report(f"Batches of {BATCH}, as {form}", BATCH * outcome.rate, "readings/s")
     for readings in (3, 50, BATCH):
         objects, arrays = (message(projects[0], readings, 1, each) for each in (False, True))
         zipped = 100 * (1 - len(gzip.compress(arrays)) / len(gzip.compress(objects)))

@@ -29,7 +29,7 @@ class Release:
     def __init__(self, commit, folder):
         self._source, self._python = folder, folder / ".venv/bin/python"
         self.command = str(self._python), "-P", "-m", "fieldstream"
-        folder.mkdir()
+        folder.mkdir(parents=True, exist_ok=True)
         archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
         assert archive.returncode == 0, f"the clone must have its whole history: {archive.stderr}"
         subprocess.run(["tar", "-x"], input=archive.stdout, cwd=folder, check=True)
