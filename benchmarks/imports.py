@@ -9,7 +9,7 @@ from benchmarks.measure import BENCH_OFFSET, report
 from schemas.water.site import Project
 from tests.live import Live
 
-SITES, AFTER_S, CALLS_A_SECOND = 100_000, 6, 50
+SITES, AFTER_S, CALLERS, CALLS_A_SECOND = 100_000, 6, 10, 20
 
 
 async def _measure(folder: Path, command: against.Command, sheet: Path) -> tuple[float, float]:
@@ -18,7 +18,9 @@ async def _measure(folder: Path, command: against.Command, sheet: Path) -> tuple
     requests = water.requests_of([project], 3)
 
     async def call_for_a_second() -> None:
-        outcome = await load(live.endpoints["water"], requests, water.SUCCESS, 1, 1, CALLS_A_SECOND)
+        outcome = await load(
+            live.endpoints["water"], requests, water.SUCCESS, 1, CALLERS, CALLS_A_SECOND
+        )
         assert not outcome.refused, outcome.last_refusal
         waits.extend(outcome.waits)
 

@@ -83,7 +83,7 @@ class Settings(Variables):
     site_rate: float = Field(default=200, gt=0)
     """Messages per second that one site may send to one node; ten seconds' worth may burst."""
     checkpoint_s: float = Field(default=10, gt=0)
-    """How often a processor saves its state."""
+    """How often a processor saves its state. An idle sink commits twice as often."""
     halt_after_sites: int = Field(default=3, ge=2)
     """A processor halts when it fails on this many sites, if they are most of its active ones."""
     stalled_after_s: float = Field(default=90, ge=15)
@@ -112,7 +112,7 @@ class Settings(Variables):
     kafka_key_file: FilePath | None = None
     """The client certificate's private key."""
     kafka_partitions: int = Field(default=12, ge=1)
-    """The partitions of each new topic; 2 on the local broker."""
+    """The partitions of each new topic; on the local broker, one for each worker and at least 2."""
     kafka_replication: int | None = Field(default=None, ge=1)
     """The replicas of each new topic; by default 3, or as many as there are brokers."""
     kafka_create_topics: bool = True

@@ -1,6 +1,6 @@
 import pytest
 
-from processors.charger.pricing import Rates, doubts, fen, price
+from processors.charger.pricing import Rates, doubts, fen, looks_scaled, price
 from schemas.charger.tariff import Tariff
 from tests.processors.charger.records import END, STANDARD, START, consumption
 
@@ -44,6 +44,9 @@ def test_without_a_tariff_the_piles_amounts_stand():
     [
         ({}, set()),
         ({"meter_end_wh": 1_010_020, "service_fen": 505}, set()),
+        ({"sharp_fen": 125}, set()),
+        ({"sharp_fen": 126}, {"bands_mismatch"}),
+        ({"meter_end_wh": 1_000_000}, {"meter_mismatch"}),
         ({"sharp_fen": 20}, {"bands_mismatch"}),
         ({"valley_wh": 4031}, {"bands_mismatch"}),
         ({"meter_end_wh": 1_010_021}, {"meter_mismatch"}),
@@ -65,3 +68,10 @@ def test_flags(changes, flags):
 def test_a_hundredfold_amount_points_at_the_price_unit(energy_fen, service_fen):
     record = consumption(energy_fen=energy_fen, service_fen=service_fen)
     assert "price_unit" in doubts(record, RATES, 44)
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "scaled"), [(0, 3, False), (2, 100, False), (2, 101, True), (700, 2, True)]
+)
+def test_small_amounts_are_not_taken_for_another_unit(one, other, scaled):
+    assert looks_scaled(one, other, 100, slack=500) == scaled

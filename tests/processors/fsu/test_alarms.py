@@ -9,7 +9,7 @@ from fieldstream.sdk.testing import at
 from processors.fsu.alarms import History
 from processors.fsu.pairing import Said, pairs_of
 from schemas.events import Alarm, Retraction
-from schemas.fsu.events import PairedAlarm
+from schemas.fsu.events import DeviceList, PairedAlarm
 from tests.processors.fsu.arrivals import UnitBench, said
 
 ENDED = "Cleared (the unit reports its end): "
@@ -220,3 +220,20 @@ def test_another_sort_of_alarm_on_the_point_ends_none():
     bench = UnitBench()
     bench.report(BEGIN, *(replace(each, level=1) for each in AGAIN))
     assert spans(bench) == [(0, None), (40, 50)]
+
+
+def test_a_device_that_leaves_ends_its_open_alarms_and_no_others():
+    bench = UnitBench()
+    bench.configure("开关电源", "交流输入")
+    bench.report(BEGIN, END, said("BEGIN", "07:40", "2"))
+    before = len(bench.of(PairedAlarm))
+    bench.take(DeviceList(**bench.stamp(), device_ids=["02"]))
+    assert [each.serial_no for each in bench.of(PairedAlarm)[before:]] == ["2"]
+    assert bench.open_alarms() == []
+
+
+def test_a_repeat_publishes_nothing():
+    bench = UnitBench()
+    bench.report(BEGIN)
+    bench.report(said("BEGIN", "07:05"))
+    assert len(bench.of(PairedAlarm)) == 1

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from fieldstream.sdk.testing import Bench
 from processors.mine import PROCESSORS
-from schemas.events import Alarm, Contact, Presence
+from schemas.events import Alarm, Contact, Presence, Reject
 from schemas.mine.events import (
     Definition,
     DefinitionChanges,
@@ -345,3 +345,36 @@ def test_a_lost_switch_does_not_show_the_feed_off():
     for value, reported in ((1, 1), (0, 2)):
         pit.read(value, reported, point=3, kind="switch_in")
         assert "feed_on" in pit.kinds()
+
+
+def test_at_one_time_more_gas_is_seen_and_less_is_not():
+    pit = Pit()
+    pit.read(0.3)
+    stuck = pit.now
+    assert [pit.read(each, time=stuck) for each in (1.2, 0.3)] == ["alarm", "alarm"]
+
+
+def test_a_clock_that_is_set_back_is_followed_after_thirty_seconds():
+    pit = Pit()
+    pit.read(0.3)
+    states = [pit.read(1.2, time=pit.now + 15_000 - 3_600_000, after_s=15) for _ in range(3)]
+    assert states == ["normal", "normal", "alarm"]
+
+
+def test_the_time_of_a_cut_follows_a_clock_that_is_set_back():
+    pit = Pit(feeds=[{"sensor": "2/1", "switch": "2/3"}], feed_grace_s=60)
+    pit.read(1.6)
+    for _ in range(8):
+        pit.read(1.6, time=pit.now + 20_000 - 3_600_000)
+    pit.read(1, point=3, kind="switch_in", time=pit.now - 3_600_000)
+    assert "feed_on" in pit.kinds()
+
+
+def test_points_past_the_limit_are_a_reject(monkeypatch):
+    monkeypatch.setattr("processors.mine.points.MAX_POINTS", 2)
+    pit = Pit()
+    pit.read(0.1, point=2)
+    assert pit.of(Reject) == []
+    with pytest.raises(IndexError):  # It has no state.
+        pit.read(0.1, point=3)
+    assert [(each.cause, each.rows) for each in pit.of(Reject)] == [("too_many_points", 1)]

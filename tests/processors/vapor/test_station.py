@@ -8,7 +8,7 @@ from fieldstream.sdk.testing import Bench
 from ingress.arrival import Arrival
 from ingress.vapor import business
 from processors.vapor import PROCESSORS
-from schemas.events import Alarm, Command, Retraction
+from schemas.events import Alarm, Command, Reject, Retraction
 from schemas.vapor.events import AlDay, EnvironmentDay
 from schemas.vapor.site import Station
 from simulators.vapor.monitor import rows_xml
@@ -236,3 +236,12 @@ def test_days_with_no_samples_break_a_streak():
     court = Forecourt()
     court.send("04", [{"DATE": stamp(2 * day, 60), "HCLND": 4100} for day in range(8)])
     assert court.states(EnvironmentDay) == ["prewarning"] * 8
+
+
+def test_the_ninetieth_closed_day_can_be_revised_and_the_one_before_cannot():
+    forecourt = Forecourt()
+    forecourt.days(GOOD)
+    # 31 July is the last closed day, and day 30.
+    forecourt.send("03", refuels(30 - 89, BAD) + refuels(30 - 90, BAD[:2]))
+    assert [(each.cause, each.rows) for each in forecourt.of(Reject)] == [("too_old", 2)]
+    assert forecourt.daily()[0].day == date(2024, 5, 3)

@@ -91,3 +91,9 @@ def test_a_wtp_device_is_judged_or_is_seen_not_to_be(settings, chlorine, limits,
     works.send(minutes([8] * 6))
     assert [each.kind for each in works.open_alarms()] == kinds
     assert {each.limits for each in works.of(LimitsApplied)} == {limits}
+
+
+def test_an_alarm_says_how_long_the_limit_was_passed():
+    works = outlet(hold_s=180)
+    works.send(minutes([3] * 4))
+    assert works.of(Alarm)[0].values["minutes"] == "3"
