@@ -227,6 +227,7 @@ def test_a_device_that_leaves_ends_its_open_alarms_and_no_others():
     bench.configure("开关电源", "交流输入")
     bench.report(BEGIN, END, said("BEGIN", "07:40", "2"))
     before = len(bench.of(PairedAlarm))
+    bench.now += 1000
     bench.take(DeviceList(**bench.stamp(), device_ids=["02"]))
     assert [each.serial_no for each in bench.of(PairedAlarm)[before:]] == ["2"]
     assert bench.open_alarms() == []
