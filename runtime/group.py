@@ -186,6 +186,7 @@ async def join(
             "enable_auto_commit": False,
             "auto_offset_reset": "earliest",
             "isolation_level": "read_committed",
+            "metadata_max_age_ms": kafka.GROUP_METADATA_MS,
             "session_timeout_ms": 6000,
             "heartbeat_interval_ms": 1000,
             "rebalance_timeout_ms": 12_000,

@@ -18,6 +18,8 @@ from runtime.settings import Settings
 from runtime.tls import client_context
 
 RETRY_S = 0.25
+GROUP_METADATA_MS = 30_000
+"""A member with no offset asks a partition's old leader for one until its metadata expires."""
 REFUSED = (
     errors.AuthenticationFailedError,
     errors.UnsupportedSaslMechanismError,

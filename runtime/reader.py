@@ -20,7 +20,7 @@ from schemas.record import Record
 from schemas.serde import UndecodableError, decode
 from schemas.topic import Topic
 
-BUSY_WAIT_MS, IDLE_WAIT_MS = 400, 8000
+BUSY_WAIT_MS, IDLE_WAIT_MS = 400, 4000
 """How long a broker may hold a fetch. One that is made while a partition still has messages in
 hand leaves that partition out, so only an idle follower's may be held for long."""
 IDLE_AFTER_MS = 2000
@@ -93,7 +93,14 @@ class Follower:
                 log.warning("a read from Kafka failed", error=repr(error))
                 await asyncio.sleep(1)
 
-    async def _skip_to(self, since: int) -> None:
+    async def _skip_to(self, since: int | None) -> None:
+        """Also to the beginning: left to find that itself, the consumer would go on asking a
+        broker that is no longer the leader, until its metadata expired."""
+        if since is None:
+            firsts = await self._ask(lambda: self._asker.beginning_offsets(self._partitions))
+            for each, first in firsts.items():
+                self._consumer.seek(each, first)
+            return
         ends = await self._ask(lambda: self._asker.end_offsets(self._partitions))
         times = dict.fromkeys(self._partitions, since)
         for each, found in (await self._ask(lambda: self._asker.offsets_for_times(times))).items():
@@ -143,8 +150,7 @@ async def following(
         open_consumer(settings, partitions, fetch_max_wait_ms=BUSY_WAIT_MS) as consumer,
     ):
         follower = Follower(consumer, partitions, apply, take, asker)
-        if since is not None:
-            await follower._skip_to(since)
+        await follower._skip_to(since)
         reading = asyncio.create_task(follower._run())
         syncing = asyncio.create_task(follower.synced())
         try:

@@ -169,6 +169,7 @@ def _faust_app(settings: Settings, name: str) -> Any:
         broker_max_poll_records=5000,
         consumer_group_instance_id=settings.node_id,
         consumer_max_fetch_size=2 << 20,
+        consumer_metadata_max_age_ms=kafka.GROUP_METADATA_MS,
         stream_buffer_maxsize=2,
         stream_recovery_delay=0,
         stream_wait_empty=False,

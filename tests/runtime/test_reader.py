@@ -2,11 +2,12 @@ import asyncio
 import time
 
 import pytest
+from aiokafka.consumer.fetcher import Fetcher
 
 from runtime import reader
 from runtime.bus import open_bus
 from runtime.clock import now_ms
-from schemas.catalogue import OUTAGES
+from schemas.catalogue import EPOCHS, OUTAGES
 from schemas.events import Outage
 from tests.live import eventually, unique
 
@@ -52,3 +53,14 @@ async def test_an_idle_follower_hears_news_and_answers_while_its_fetch_is_held(s
             await bus.publish((OUTAGES, Outage(protocol=name, since=0, until=0)))
             await follower.synced()
     assert applied[-1].protocol == name
+
+
+async def test_it_starts_though_its_consumer_can_find_no_offset_by_itself(stack, monkeypatch):
+    """As when that consumer has been told of a leader that has since moved."""
+    monkeypatch.setattr(Fetcher, "_update_fetch_positions", lambda *_: asyncio.sleep(0.05, True))
+    taken = []
+    async with (
+        asyncio.timeout(20),
+        reader.following(stack.settings, [EPOCHS], lambda _: None, take=taken.append),
+    ):
+        assert taken[0].offset == 0
