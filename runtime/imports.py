@@ -4,7 +4,7 @@ import asyncio
 from collections import defaultdict
 from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any, Literal
 
@@ -37,6 +37,10 @@ class Change:
     kind: Literal["added", "changed", "removed"]
     fields: tuple[str, ...] = ()
     reach: Reach | None = None
+    dropped: tuple[str, ...] = ()
+    """The settings that it had, and that the import leaves out."""
+    left_routes: tuple[str, ...] = ()
+    """The routes that covered the site by labels that it no longer has."""
 
 
 def section_named(name: str) -> str:
@@ -52,13 +56,23 @@ def changes_of(
     changes, now, entries = [], now or now_ms(), list(entries)
     _check_routes(registry, entries)
     _count_rules(registry, entries)
+    routes = {e.id: e for e in (*registry.all(AlarmRoute), *entries) if isinstance(e, AlarmRoute)}
     for entry in entries:
         try:
-            changes.append(_change(registry, entry, by, now))
+            change = _change(registry, entry, by, now)
+            if change and "labels" in change.fields and isinstance(entry, Site):
+                change = replace(change, left_routes=_left(registry, entry, routes.values()))
+            changes.append(change)
         except ValueError as error:
             cause = explain(error) if isinstance(error, ValidationError) else error
             raise UserError(f"{SECTION_OF[type(entry)]} {entry.id!r}: {cause}") from None
     return [each for each in changes if each]
+
+
+def _left(registry: Registry, site: Site, routes: Iterable[AlarmRoute]) -> tuple[str, ...]:
+    before, named = registry.get(type(site), site.id), (SECTION_OF[type(site)], site.id)
+    had = (each for each in routes if before and each.covers_site(*named, before.labels))
+    return tuple(sorted(each.id for each in had if not each.covers_site(*named, site.labels)))
 
 
 def _check_routes(registry: Registry, entries: list[Entry]) -> None:
@@ -124,7 +138,9 @@ def _change(registry: Registry, entry: Entry, by: str, now: int) -> Change | Non
     if record.secrets_changed_at != before.secrets_changed_at:
         fields.append("secrets")
     if fields or (record.section, record.id) in registry.faults:
-        return Change(record, "changed", tuple(fields), reach)
+        return Change(
+            record, "changed", tuple(fields), reach, tuple(e for e in old if e not in new)
+        )
     return None
 
 

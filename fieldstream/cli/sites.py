@@ -59,10 +59,13 @@ def _report(changes: list["Change"], total: int, dry_run: bool) -> None:
         fields = f" ({', '.join(each.fields)})" if each.fields else ""
         print(printable(f"{each.kind:<8}{each.record.section} {each.record.id}{fields}"))
         for line in reach_of(each):
-            print(f"{'':<8}{line}")
+            print(printable(f"{'':<8}{line}"))
     kinds = Counter(each.kind for each in changes)
     counts = f"{kinds['added']} added, {kinds['changed']} changed, {total - len(changes)} unchanged"
     print(f"Nothing was imported. It would be {counts}." if dry_run else f"Imported: {counts}.")
+    for route, count in Counter(name for each in changes for name in each.left_routes).items():
+        told = f"the route {route} loses {count} of its sites, whose labels no longer match."
+        print(printable(f"Warning: {told}"))
 
 
 @app.command()

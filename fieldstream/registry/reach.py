@@ -1,4 +1,4 @@
-"""What a dated change reaches, in words."""
+"""What a change reaches beside the settings that it gives, in words."""
 
 from datetime import tzinfo
 from functools import cache
@@ -12,6 +12,15 @@ from schemas.times import day_of, moment_of
 
 
 def reach_of(change: Change) -> list[str]:
+    lines = []
+    if change.dropped:
+        lines.append(f"Left out, and so reset: {', '.join(change.dropped)}.")
+    if change.left_routes:
+        lines.append(f"Its alarms no longer go by the routes {', '.join(change.left_routes)}.")
+    return _in_time(change) + lines
+
+
+def _in_time(change: Change) -> list[str]:
     """Nothing for a change that simply holds from now on."""
     reach, record = change.reach, change.record
     if reach is None or (reach.since == record.updated_at and reach.until is None):

@@ -52,7 +52,8 @@ def digest(entries: Sequence[Entry], public_url: str, most_bytes: int) -> tuple[
     entries = sorted(entries, key=order)
     news, language = entries[0].news, entries[0].news.language
     missed = all(each.missed for each in entries)
-    what = word("missed_digest" if missed else "digest", language, count=len(entries))
+    over = "cleared_digest" if all(each.ended for each in entries) else "digest"
+    what = word("missed_digest" if missed else over, language, count=len(entries))
     lines = [_headed(entries[0].severity, what, language), _counts(entries, missed, language)]
     lines.append(word("times", language, zone=_zone(news)))
     signature = _signature(link(public_url), language)

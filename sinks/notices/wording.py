@@ -30,6 +30,7 @@ WORDS = {
     "link": ("Fieldstream 详情：{url}", "Open in Fieldstream: {url}"),
     "no_link": ("来自 Fieldstream", "From Fieldstream"),
     "digest": ("报警汇总，共 {count} 起", "{count} incidents"),
+    "cleared_digest": ("已解除：共 {count} 起报警", "Cleared: {count} incidents"),
     "missed_digest": (
         "补报：{count} 起报警未能及时通知，现已解除",
         "{count} incidents cleared before we could tell you",

@@ -86,3 +86,11 @@ def test_a_huge_digest_is_recorded_in_parts_that_kafka_takes():
     parts = list(records.with_entries(notice, tuple(entry(f"{n:032}") for n in range(3000))))
     assert sum(len(each.alarm_ids) for each in parts) == 3000
     assert max(len(encode(each)) for each in parts) < 200_000
+
+
+@pytest.mark.parametrize(
+    ("second", "said"), [("cleared", "】已解除：共 2 起"), ("raised", "】报警汇总")]
+)
+def test_a_digest_of_clearings_says_so_in_its_first_line(second, said):
+    entries = [entry("a", "critical", reason="cleared"), entry("b", "critical", reason=second)]
+    assert said in text.digest(entries, URL, 2048)[0].splitlines()[0]
