@@ -20,7 +20,7 @@ from runtime.errors import UnavailableError
 from runtime.logs import log
 
 BUSY_RECORDS, GATHER_S = 6, 0.04
-"""A fetch costs as much as a mine's file does, so on a busy topic the next one is left to fill."""
+"""A fetch costs as much as a large event does, so on a busy topic the next one is left to fill."""
 
 
 class ConsumerThread(aiokafka.AIOKafkaConsumerThread):  # type: ignore[misc]

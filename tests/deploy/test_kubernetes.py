@@ -178,7 +178,7 @@ async def test_the_commands_of_the_docs(call, tmp_path):
         playing.cancel()
         with suppress(asyncio.CancelledError):
             await playing
-    assert said.count(" restarted\n") == 9
+    assert said.count(" restarted\n") == 10
     secret = (await call("GET", f"{CORE}/secrets/fieldstream"))[1]["data"]
     given = {name.replace("-", "_"): base64.b64decode(v).decode() for name, v in secret.items()}
     assert Seal.of(Settings.load(**given))
@@ -214,13 +214,13 @@ async def test_install_upgrade_and_rollback_under_the_restricted_profile(call, t
         await run(
             "install", "fieldstream", CHART, examples=["minimal"], values={"image": {"tag": "1"}}
         )
-        assert await running() == ["1"] * 9
+        assert await running() == ["1"] * 10
         newer = {"image": {"tag": "2"}, "roles": {"sink-webhook": WEBHOOK}}
         await run("upgrade", "fieldstream", CHART, examples=EVERYTHING, values=newer)
-        assert await running() == ["2"] * 10
+        assert await running() == ["2"] * 11
         await run("test", "fieldstream")
         await run("rollback", "fieldstream", 1)
-        assert await running() == ["1"] * 9
+        assert await running() == ["1"] * 10
     finally:
         controller.cancel()
         with suppress(asyncio.CancelledError):
