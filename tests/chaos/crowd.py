@@ -14,6 +14,7 @@ from tests.chaos.checker import Breach
 from tests.chaos.traffic import PATIENT, insist
 
 PERIOD_S = 0.5
+SETTINGS = PATIENT | {"stale_after_s": 86400, "hold_s": 0}
 STORED = """
 SELECT site_id, count(), sum(toUnixTimestamp(time)), round(sum(value), 2) FROM water_readings
 WHERE site_id IN {sites:Array(String)} GROUP BY site_id
@@ -66,7 +67,7 @@ class Crowd:
     def __init__(self, name, seed, start, rate, url, http):
         """`rate` is of messages a second."""
         self.entries = [
-            Project(id=f"{name}x{n}", token=f"t{name}x{n}", stale_after_s=86400, **PATIENT)
+            Project(id=f"{name}x{n}", token=f"t{name}x{n}", **SETTINGS)
             for n in range(1 + round(rate * PERIOD_S))
         ]
         self._twin, *self._senders = (Sender(each, url) for each in self.entries)
@@ -83,7 +84,7 @@ class Crowd:
             for sender, due in zip(self._senders, queues, strict=True):
                 group.create_task(self._send_all(sender, due))
             for n in itertools.takewhile(lambda n: n < 4 or not calm.is_set(), itertools.count()):
-                self._values.append(2 if n % 60 == 2 else self._rng.randrange(10, 90) / 100)
+                self._values.append(2 if n % 120 == 2 else self._rng.randrange(10, 90) / 100)
                 for due in queues:
                     due.put_nowait(n)
                 await asyncio.sleep(began + PERIOD_S * (n + 1) - monotonic())
