@@ -49,7 +49,7 @@ async def test_the_readme(tmp_path):
     )
     said = await shell.run(script, shell.checkout(tmp_path / "clone"), HERE)
     assert said.count("━━") == 6
-    assert re.search(r"time +gun_id +al_ratio +liquid_l\n.+\n\d{4}-\d\d-\d\dT", said)
+    assert re.search(r"time +gun_id +al_ratio +liquid_l\n.+\n\d{4}-\d\d-\d\d \d\d:", said)
 
 
 @pytest.mark.slow
