@@ -15,18 +15,8 @@ from benchmarks.measure import core_times, report
 from runtime.logs import configure_logs
 
 SCRIPTS = ("__main__", "quix_peer", "without")
-HEADLINE = (
-    "mine",
-    "columns",
-    "workers",
-    "processor",
-    "vapor",
-    "water",
-    "fsu",
-    "sink",
-    "idle",
-    "imports",
-)
+INGRESSES = "vapor", "fsu", "water"
+HEADLINE = *INGRESSES, "sink", "columns", "workers", "mine", "processor", "idle", "imports"
 
 
 def main() -> None:

@@ -7,7 +7,7 @@ from benchmarks.measure import BENCH_OFFSET, paired, report
 from benchmarks.mine import varied
 from benchmarks.pipeline import pipeline
 
-MINES, ROUNDS, ROUND_S = 200, 3, 6
+MINES, ROUNDS, ROUND_S = 200, 5, 5
 
 
 async def run(folder: Path) -> None:

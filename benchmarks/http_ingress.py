@@ -1,6 +1,8 @@
 """An HTTP ingress in turns with an older commit's, itself on aiohttp, and the no-parse ceiling."""
 
 import gc
+import itertools
+import random
 import sys
 from collections.abc import AsyncIterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
@@ -14,7 +16,7 @@ from benchmarks.topics import scratch_topic
 from schemas.site import Entry
 from tests.live import Live
 
-ROUNDS, ROUND_S, PACED_S = 5, 1, 5
+ROUNDS, ROUND_S, PACED_S = 8, 0.8, 4
 CEILING = (sys.executable, "-P", str(Path(__file__).with_name("ceiling.py")))
 UNLIMITED = {"site_rate": "1000000"}
 
@@ -29,7 +31,9 @@ class Contest:
     async def run(self, requests: Sequence[bytes], success: Sequence[bytes]) -> None:
         gc.freeze()  # A long pause of the load's own would count as latency.
         rates: dict[str, list[float]] = {url: [] for url in (self.url, *self.peers.values())}
-        for url in [*rates] * (1 + ROUNDS):
+        # In changing order, since Kafka is still busy with one's writes when the next begins.
+        orders = [random.Random(n).sample(list(rates), len(rates)) for n in range(1 + ROUNDS)]
+        for url in itertools.chain(*orders):
             outcome = await load(url, requests, [*success, b"\r\n\r\nstored"], ROUND_S)
             assert not outcome.refused, outcome.last_refusal
             rates[url].append(outcome.rate)

@@ -26,7 +26,7 @@ from sinks.clickhouse.writer import INSERT_SETTINGS
 from tests.live import Live, Node
 
 MINES, ROUNDS = 100, 3
-SHAPES = {500: 30, 10: 600}
+SHAPES = {500: 30, 10: 1000}
 """Readings in an event, and each mine's events in a round."""
 
 

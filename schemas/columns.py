@@ -17,6 +17,7 @@ Bulk = Callable[[bytes, int, int], tuple[list[Any], int] | None]
 DOUBLE = struct.Struct("<d")
 SMALL = [(byte >> 1) ^ -(byte & 1) for byte in range(128)]
 SIZES = [byte >> 1 if byte < 128 and byte % 2 == 0 else None for byte in range(256)]
+TELLING_BYTES, STRING_BYTES, REMEMBERED_BYTES = 512, 100, 48 << 20
 HALVED = bytes(255 if each is None else each for each in SIZES)
 
 
@@ -98,6 +99,25 @@ def _short_strings(data: bytes, at: int, count: int) -> tuple[list[str], int] | 
     return found, at
 
 
+class _Texts:
+    """A site's columns of names are the same in record after record, so they are read once."""
+
+    def __init__(self) -> None:
+        self._known: dict[tuple[int, bytes], tuple[bytes, list[str]]] = {}
+        self._bytes = 0
+
+    def read(self, data: bytes, at: int, count: int) -> tuple[list[str], int] | None:
+        key = count, data[at : at + min(4 * count, TELLING_BYTES)]
+        if (known := self._known.get(key)) and data.startswith(known[0], at):
+            return known[1].copy(), at + len(known[0])
+        if found := _short_strings(data, at, count):
+            self._bytes += found[1] - at + STRING_BYTES * (count + 5)
+            if self._bytes > REMEMBERED_BYTES:
+                self._known, self._bytes = {}, 0
+            self._known[key] = data[at : found[1]], found[0].copy()
+        return found
+
+
 ONE: dict[str, Read] = {
     "long": _long,
     "string": _string,
@@ -106,7 +126,7 @@ ONE: dict[str, Read] = {
 }
 MANY: dict[Any, Bulk] = {
     "long": _longs,
-    "string": _short_strings,
+    "string": _Texts().read,
     ("null", "long"): _present_longs,
     ("null", "double"): _present_doubles,
 }

@@ -148,7 +148,7 @@ async def start(service: Service) -> None:
     writer = await _migrated(settings)
     stored = [each for each in topics(protocols_in_use(settings)) if each.stored or each.journal]
     # Rows wait for their batch anyway, so a few large fetches serve better than many small ones.
-    wait_ms = min(500, round(settings.sink_batch_s * 500))
+    wait_ms = min(250, round(settings.sink_batch_s * 500))
     options = {"fetch_min_bytes": 1 << 20, "fetch_max_wait_ms": wait_ms, "fetch_max_bytes": 4 << 20}
     member = await service.enter(join(settings, "sink.clickhouse", stored, needs="all", **options))
     await check_clock(service)

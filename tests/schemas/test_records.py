@@ -134,3 +134,11 @@ def test_one_odd_item_anywhere_in_a_long_column_changes_no_byte(case):
         assert getattr(record, name) == column
         setattr(record, name, column)
         assert encode(record) == wire
+
+
+def test_columns_of_text_that_begin_alike_are_not_taken_for_each_other():
+    places = [f"工作面{n}" for n in range(200)]
+    for column in (places, places, [*places[:-1], "回风"], places, places[:-1]):
+        found = decode(snapshot_with("description", column)).description
+        assert found == column
+        found.clear()  # A rule may change what it is given.
