@@ -17,7 +17,7 @@ from simulators.mine.uploader import DEFINITIONS
 from tests.live import COMMAND, Live, eventually, get
 
 AT_ONCE = 64
-"""Uploads under way. With few, the rate is that of the disk's syncs and the cores stand idle."""
+"""Uploads under way for each worker. With few, the rate is that of the disk's syncs and the cores stand idle."""
 
 
 class Round(NamedTuple):
@@ -80,8 +80,9 @@ class Pipeline:
                     return
                 await self.upload(n)
 
-        count = len(self.lines)
-        await asyncio.gather(*(uploader(range(k, count, AT_ONCE)) for k in range(AT_ONCE)))
+        count, workers = len(self.lines), sum(each.startswith("process") for each in self.pids)
+        step = min(count, AT_ONCE * workers)
+        await asyncio.gather(*(uploader(range(k, count, step)) for k in range(step)))
         await self.drained()
         done, took = self.readings - before, monotonic() - began
         # Its merges count as its CPU, and must not slow another pipeline's turn.

@@ -6,7 +6,7 @@ from benchmarks.measure import BENCH_OFFSET, paired, report
 from benchmarks.mine import varied
 from benchmarks.pipeline import pipeline
 
-WORKERS, MINES, ROUNDS, ROUND_S = 4, 200, 3, 6
+WORKERS, MINES, ROUNDS, ROUND_S = 4, 256, 3, 6
 
 
 async def run(folder: Path) -> None:
@@ -21,3 +21,10 @@ async def run(folder: Path) -> None:
         copies = [name for name in many.pids if name.startswith(role)]
         costs = [sum(each.costs_ns[name] for each, _ in rounds) for name in copies]
         print(f"  {role}: each copy's share", *(f"{each / sum(costs):.0%}" for each in costs))
+    for role in ("ingress-mine", "process", "kafka", "clickhouse"):
+        cost, usual = (
+            sum(ns for each in side for n, ns in each.costs_ns.items() if n.startswith(role))
+            / ROUNDS
+            for side in zip(*rounds, strict=True)
+        )
+        report(f"  {role}", cost, "ns/reading", usual)
