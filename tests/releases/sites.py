@@ -113,7 +113,7 @@ class Latch:
         changes = "SELECT value, latched FROM mine_state_changes WHERE site_id = {site:String}"
         since = f"{changes} AND value > 0.5 AND kind = 'analog' ORDER BY time"
         rows = await eventually(
-            lambda: live.rows(since, site=self.site.id), lambda rows: rows[-1][0] == 0.6
+            lambda: live.rows(since, site=self.site.id), lambda rows: rows and rows[-1][0] == 0.6
         )
         assert [value for value, latched in rows if not latched] == [0.6]
         await self._is(live, [("critical", 1)])
