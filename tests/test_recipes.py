@@ -7,6 +7,7 @@ import pytest
 
 from schemas.catalogue import topics
 from schemas.events import Command, Tick
+from schemas.requests import ApiRequest
 from schemas.serde import UndecodableError, decode, encode
 
 PUBLIC = [each for each in topics() if each.records]
@@ -27,7 +28,9 @@ def meaning_of(record):
     """A command's retry is made anew, and what a replay leaves unchanged says that it is one."""
     if isinstance(record, Command):
         return record.protocol, record.site_id, record.name
-    return {name: each for name, each in vars(record).items() if name != "replayed"}
+    # Tries that begin in the same millisecond each seal the fingerprint anew, and the first holds.
+    skipped = "fingerprint" if isinstance(record, ApiRequest) else "replayed"
+    return {name: each for name, each in vars(record).items() if name != skipped}
 
 
 @pytest.mark.parametrize("topic", PUBLIC, ids=lambda topic: topic.name)

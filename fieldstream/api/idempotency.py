@@ -33,7 +33,7 @@ class RequestStore:
         if not isinstance(record, ApiRequest):
             return
         first = self._by_id.get(record.request_id)
-        if first is None or (first.at == record.at and not first.status):
+        if first is None or (first.at == record.at and record.status and not first.status):
             self._by_id[record.request_id] = first = record
         if first.status == REFUSED:  # Nothing was done, so the key is free for the mended request.
             del self._by_id[record.request_id]
