@@ -56,6 +56,7 @@ async def fuel(rows, _):
 
 @answers("begin, worsen and end")
 async def alarm_steps(rows, _):
+    rows = [each for each in rows if each[1] != "offline"]  # Half an hour after the scenes.
     assert [each[:5] for each in rows] == [
         ("gun 3", "al_ratio", "derived", "raised", "warning"),
         ("gun 3", "al_ratio", "derived", "changed", "major"),
