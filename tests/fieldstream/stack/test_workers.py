@@ -1,11 +1,13 @@
 import asyncio
+import os
+import signal
 from datetime import datetime, timedelta
 
 import pytest
 
 from schemas.mine.site import Mine
 from simulators.mine import uploader
-from tests.live import OFFSET, QUICK, Live
+from tests.live import OFFSET, QUICK, Live, eventually
 
 pytestmark = pytest.mark.slow
 MINES = [Mine(id=f"矿{n}", user=f"u{n}", password="p") for n in range(40)]
@@ -31,5 +33,10 @@ async def test_copies_share_the_ports_and_each_alarm_is_raised_once(tmp_path):
         assert nodes == [("ingress-mine",), ("ingress-mine-2",), ("ingress-mine-3",)]
         counted = "SELECT count(), uniqExact(site_id) FROM alarms WHERE kind = 'threshold'"
         assert await live.rows(counted) == [(40, 40)]
+        os.kill(live.processes()["process-3"]["pid"], signal.SIGKILL)
+        await eventually(
+            lambda: asyncio.to_thread((tmp_path / "up.out").read_text),
+            lambda said: "process-3 ended with code -9 and is restarted" in said,
+        )
     # The tests' settings fix the partitions at 2.
     assert "only 2 of the 3 processors have work" in (tmp_path / "up.out").read_text()
