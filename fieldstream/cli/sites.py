@@ -60,6 +60,8 @@ def _report(changes: list["Change"], total: int, dry_run: bool) -> None:
         print(printable(f"{each.kind:<8}{each.record.section} {each.record.id}{fields}"))
         for line in reach_of(each):
             print(printable(f"{'':<8}{line}"))
+    if not dry_run and len(changes) > MAX_LISTED:
+        print(f"… and {len(changes) - MAX_LISTED} more.")
     kinds = Counter(each.kind for each in changes)
     counts = f"{kinds['added']} added, {kinds['changed']} changed, {total - len(changes)} unchanged"
     print(f"Nothing was imported. It would be {counts}." if dry_run else f"Imported: {counts}.")

@@ -123,7 +123,8 @@ def _header(text: str, setting: Callable[[str], str]) -> tuple[str, int, list[st
         if name not in known and not name.startswith(LABEL):
             raise UserError(
                 f"row {number}: the heading {shown(name)} is not a setting. If it holds no secret,"
-                " keep it as a label with --label-column."
+                " keep it as a label: begin its heading with `label.`, or give `sites import`"
+                " --label-column."
             )
         if name not in ("", "note") and name in names[: column - 1]:
             raise UserError(f"row {number}: two columns are headed {name}.")

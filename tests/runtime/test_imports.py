@@ -34,3 +34,8 @@ def test_a_label_that_is_renamed_with_its_route_takes_nothing_away(capsys):
         "changed routes gas (labels)",
         "Imported: 0 added, 2 changed, 0 unchanged.",
     ]
+
+
+def test_a_long_list_says_that_it_is_cut(capsys):
+    lines = printed(capsys, *(Mine(id=f"m{n}", user=f"u{n}", password="p") for n in range(203)))
+    assert lines[200:] == ["… and 3 more.", "Imported: 203 added, 0 changed, 0 unchanged."]
