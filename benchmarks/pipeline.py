@@ -17,7 +17,7 @@ from simulators.mine.uploader import DEFINITIONS
 from tests.live import COMMAND, Live, eventually, get
 
 AT_ONCE = 64
-"""Uploads under way for each worker. With few, the rate is that of the disk's syncs and the cores stand idle."""
+"""Uploads under way for each worker. With few, the cores stand idle while the disk syncs."""
 
 
 class Round(NamedTuple):
