@@ -38,7 +38,8 @@ async def play(stage: Stage) -> None:
 
 async def _outage(stage: Stage, unit: SimulatedUnit) -> None:
     """Nobody watches a demo for hours, so the unit's readings are dated 20 minutes apart."""
-    times = (unit.now() - timedelta(minutes=20 * n) for n in range(6, -1, -1))
+    now = unit.now()
+    times = (now - timedelta(minutes=20 * n) for n in range(6, -1, -1))
 
     async def measure(volts: float, mains: str | None = None) -> None:
         at, points = next(times), unit.plant.points
