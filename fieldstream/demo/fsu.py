@@ -38,8 +38,8 @@ async def play(stage: Stage) -> None:
 
 async def _outage(stage: Stage, unit: SimulatedUnit) -> None:
     """Nobody watches a demo for hours, so the unit's readings are dated 20 minutes apart."""
-    now = unit.now()
-    times = (now - timedelta(minutes=20 * n) for n in range(6, -1, -1))
+    last = unit.now() - timedelta(minutes=1)  # A poll's answer must not share its time.
+    times = (last - timedelta(minutes=20 * n) for n in range(6, -1, -1))
 
     async def measure(volts: float, mains: str | None = None) -> None:
         at, points = next(times), unit.plant.points
