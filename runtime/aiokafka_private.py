@@ -27,6 +27,12 @@ def raise_group_error(consumer: Any) -> None:
         consumer._coordinator.check_errors()
 
 
+def rejoin(consumer: Any) -> None:
+    """As a new member. aiokafka would offer a refused id again, or after a failed heartbeat would
+    raise that error for ever."""
+    consumer._coordinator.reset_generation()
+
+
 def has_left_for_good(consumer: Any) -> bool:
     return bool(consumer._coordinator._coordination_task.done())
 

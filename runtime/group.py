@@ -16,9 +16,9 @@ from aiokafka.structs import OffsetAndMetadata
 
 from runtime import kafka, metrics
 from runtime.clock import now_ms
-from runtime.errors import UnavailableError
 from runtime.gaps import GapCheck
 from runtime.logs import log
+from runtime.rejoining import Rejoining
 from runtime.settings import Settings
 from schemas.topic import Topic
 
@@ -54,7 +54,7 @@ class Rebalances(ConsumerRebalanceListener):  # type: ignore[misc]
 
 class Member:
     def __init__(self, consumer: Any, name: str, gaps: GapCheck | None = None) -> None:
-        self._consumer, self._gaps = consumer, gaps
+        self._consumer, self._gaps, self._rejoining = consumer, gaps, Rejoining()
         self._lag_messages = metrics.LAG_MESSAGES.labels(name)
         self._lag_seconds = metrics.LAG_SECONDS.labels(name)
         self._unfinished: dict[Any, tuple[int, int]] = {}
@@ -78,9 +78,10 @@ class Member:
         except (GroupAuthorizationFailedError, TopicAuthorizationFailedError) as error:
             raise kafka.acl_refusal(error) from None
         except KafkaError as error:
-            if type(error) is KafkaError:  # aiokafka's coordinator task has died, for good.
-                raise UnavailableError(f"The consumer failed: {error}") from error
-            log.warning("a read from Kafka failed", error=repr(error))
+            if type(error) is KafkaError:  # One that aiokafka has no name for.
+                self._rejoining.after(self._consumer, error)
+            else:
+                log.warning("a read from Kafka failed", error=repr(error))
             await asyncio.sleep(1)
             return {}
         if self._gaps:

@@ -18,6 +18,7 @@ from faust.transport.drivers import aiokafka
 from runtime import aiokafka_private, kafka
 from runtime.errors import UnavailableError
 from runtime.logs import log
+from runtime.rejoining import Rejoining
 
 BUSY_RECORDS, GATHER_S = 6, 0.04
 """A fetch costs as much as a large event does, so on a busy topic the next one is left to fill."""
@@ -39,6 +40,10 @@ class ConsumerThread(aiokafka.AIOKafkaConsumerThread):  # type: ignore[misc]
 
 
 class Consumer(aiokafka.Consumer):  # type: ignore[misc]
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.rejoining = Rejoining()
+
     def _new_consumer_thread(self) -> ConsumerThread:
         return ConsumerThread(self, loop=self.loop, beacon=self.beacon)
 
@@ -74,9 +79,10 @@ class Consumer(aiokafka.Consumer):  # type: ignore[misc]
             except (GroupAuthorizationFailedError, TopicAuthorizationFailedError) as error:
                 loop.call_soon_threadsafe(fail, kafka.acl_refusal(error))
             except Exception as error:
-                log.warning("rejoining a group", error=repr(error))
-                if aiokafka_private.has_left_for_good(consumer):
-                    loop.call_soon_threadsafe(fail, UnavailableError(f"Faust failed: {error!r}"))
+                try:
+                    self.rejoining.after(consumer, error)
+                except UnavailableError as lasting:
+                    loop.call_soon_threadsafe(fail, lasting)
 
         if consumer:
             self._thread.thread_loop.call_soon_threadsafe(take)

@@ -1,5 +1,6 @@
 """An error from Kafka ends Faust, or makes aiokafka leave its group. A processor must go on."""
 
+import asyncio
 import sys
 
 import pytest
@@ -30,6 +31,7 @@ def fail_once(cls, name, error):
 
 fail_once(AIOKafkaClient, "bootstrap", KafkaConnectionError("at the start"))
 fail_once(GroupCoordinator, "ensure_active_group", KafkaError("in joining"))
+fail_once(GroupCoordinator, "_do_heartbeat", KafkaError("in a heartbeat"))
 fail_once(Fetcher, "fetched_records", KafkaError("in fetching"))
 main()
 """
@@ -48,5 +50,8 @@ async def test_a_processor_outlives_errors_from_kafka(tmp_path):
         ends = await offsets.ends([topic])
         await eventually(lambda: offsets.behind("process.vapor", ends), lambda n: n == 0)
         await eventually(node.log.read_text, lambda log: "in fetching" in log)
+        await eventually(node.log.read_text, lambda log: "in a heartbeat" in log)
+        await asyncio.sleep(3)  # A member that stayed out of its group would meet the error again.
         await node.ready()
+    assert node.log.read_text().count("in a heartbeat") == 1
     assert "at the start" in node.log.read_text() and "in joining" in node.log.read_text()
