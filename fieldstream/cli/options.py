@@ -2,6 +2,7 @@
 
 import asyncio
 import getpass
+import logging
 import os
 import signal
 from collections.abc import Coroutine, Iterable, Iterator
@@ -106,6 +107,7 @@ def run(work: Coroutine[Any, Any, T], *, interrupted: int = 130) -> T:
     from runtime.logs import configure_logs
 
     configure_logs("error")
+    logging.getLogger("fieldstream.stack").setLevel(logging.WARNING)  # It tells of restarts.
     loop = asyncio.new_event_loop()
     asyncio.set_event_loop(loop)
     try:

@@ -56,7 +56,7 @@ class Program:
                 raise StackError(f"{self.name} cannot run: {child.last_words()}")
             if not self.was_ready and crashes == START_ATTEMPTS:
                 raise StackError(f"{self.name} does not start (see {path}): {child.last_words()}")
-            log.error("%s ended with code %d and is restarted; see %s", self.name, code, path)
+            log.warning("%s ended with code %d and is restarted; see %s", self.name, code, path)
             await asyncio.sleep(min(0.1 * 2 ** min(crashes, 10), MAX_BACKOFF_S))
 
     async def stop(self, grace_s: float) -> None:
