@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import pytest
 
+from runtime.seal import Seal
 from schemas.catalogue import topics
 from schemas.events import Command, Tick
 from schemas.requests import ApiRequest
@@ -24,13 +25,13 @@ def readable(values):
             yield decode(each)
 
 
-def meaning_of(record):
+def meaning_of(record, seal):
     """A command's retry is made anew, and what a replay leaves unchanged says that it is one."""
     if isinstance(record, Command):
         return record.protocol, record.site_id, record.name
-    # Tries that begin in the same millisecond each seal the fingerprint anew, and the first holds.
-    skipped = "fingerprint" if isinstance(record, ApiRequest) else "replayed"
-    return {name: each for name, each in vars(record).items() if name != skipped}
+    if isinstance(record, ApiRequest):  # Each try seals it anew.
+        return vars(record) | {"fingerprint": seal.open(record.fingerprint)}
+    return {name: each for name, each in vars(record).items() if name != "replayed"}
 
 
 @pytest.mark.parametrize("topic", PUBLIC, ids=lambda topic: topic.name)
@@ -45,14 +46,14 @@ def test_a_recipe_names_fields_that_each_record_has(topic):
 
 async def test_no_recipe_drops_a_message_that_says_something_else(demo):
     """On all that the demo and the tests before this one have published."""
-    read, wrong = 0, {}
+    read, wrong, seal = 0, {}, Seal.of(demo.settings)
     for topic in PUBLIC:
         kept, names = {}, named_by(topic)
         for record in readable(await demo.values(topic)):
             name = tuple(getattr(record, each, None) for each in names)
             if not any(name):
                 name = encode(record)
-            if meaning_of(kept.setdefault(name, record)) != meaning_of(record):
+            if meaning_of(kept.setdefault(name, record), seal) != meaning_of(record, seal):
                 wrong[topic.name] = kept[name], record
         read += bool(kept)
     assert wrong == {}
