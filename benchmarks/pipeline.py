@@ -30,10 +30,14 @@ class Round(NamedTuple):
     def cost_ns(self) -> float:
         return sum(self.costs_ns.values())
 
+    def copies(self, role: str) -> list[float]:
+        """The cost of each of the role's copies."""
+        return [ns for name, ns in self.costs_ns.items() if name.startswith(role)]
+
 
 class Pipeline:
-    def __init__(self, live: Live, fleet: Fleet) -> None:
-        self.live, self.fleet = live, fleet
+    def __init__(self, live: Live, fleet: Fleet, workers: int = 1) -> None:
+        self.live, self.fleet, self.workers = live, fleet, workers
         self.lines = [Line(live.endpoints["mine"], each) for each in fleet.mines]
         self.turns = [itertools.count() for _ in fleet.mines]
         self.readings = 0
@@ -80,8 +84,8 @@ class Pipeline:
                     return
                 await self.upload(n)
 
-        count, workers = len(self.lines), sum(each.startswith("process") for each in self.pids)
-        step = min(count, AT_ONCE * workers)
+        count = len(self.lines)
+        step = min(count, AT_ONCE * self.workers)
         await asyncio.gather(*(uploader(range(k, count, step)) for k in range(step)))
         await self.drained()
         done, took = self.readings - before, monotonic() - began
@@ -117,7 +121,7 @@ async def pipeline(
     given = against.SETTINGS | {"protocols": "mine", "kafka_partitions": max(2, workers)}
     with Live.up(folder, offset, command, options, **given) as live:
         await against.register(live, command, *fleet.mines)
-        running = Pipeline(live, fleet)
+        running = Pipeline(live, fleet, workers)
         try:
             await running.begin()
             gc.freeze()  # A long pause of the load's own would count as latency.

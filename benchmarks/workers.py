@@ -18,13 +18,11 @@ async def run(folder: Path) -> None:
     cost, usual = paired(*([each.cost_ns for each in side] for side in zip(*rounds, strict=True)))
     report(f"CPU with {WORKERS} workers, beside one", cost, "ns/reading", usual)
     for role in ("ingress-mine", "process"):
-        copies = [name for name in many.pids if name.startswith(role)]
-        costs = [sum(each.costs_ns[name] for each, _ in rounds) for name in copies]
+        costs = list(map(sum, zip(*(each.copies(role) for each, _ in rounds), strict=True)))
         print(f"  {role}: each copy's share", *(f"{each / sum(costs):.0%}" for each in costs))
     for role in ("ingress-mine", "process", "kafka", "clickhouse"):
         cost, usual = (
-            sum(ns for each in side for n, ns in each.costs_ns.items() if n.startswith(role))
-            / ROUNDS
+            sum(sum(each.copies(role)) for each in side) / ROUNDS
             for side in zip(*rounds, strict=True)
         )
         report(f"  {role}", cost, "ns/reading", usual)
