@@ -11,6 +11,7 @@ from aiokafka.errors import (
     GroupAuthorizationFailedError,
     KafkaError,
     TopicAuthorizationFailedError,
+    UnknownError,
 )
 from aiokafka.structs import OffsetAndMetadata
 
@@ -78,7 +79,7 @@ class Member:
         except (GroupAuthorizationFailedError, TopicAuthorizationFailedError) as error:
             raise kafka.acl_refusal(error) from None
         except KafkaError as error:
-            if type(error) is KafkaError:  # One that aiokafka has no name for.
+            if type(error) in (KafkaError, UnknownError):  # One that aiokafka has no name for.
                 self._rejoining.after(self._consumer, error)
             else:
                 log.warning("a read from Kafka failed", error=repr(error))
