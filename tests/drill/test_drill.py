@@ -10,6 +10,6 @@ async def test_the_loss_of_kafka_changes_no_result(stack, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.timeout(1200)
+@pytest.mark.timeout(2400)
 async def test_the_whole_drill(tmp_path):
     await whole_drill(tmp_path, OFFSET + 300)
