@@ -27,9 +27,7 @@ from tests.live import Live, Node
 
 MINES, ROUNDS = 100, 3
 SHAPES = {500: 30, 10: 1000}
-"""Readings in an event, and how many different events each mine has."""
-REPEATS = 3
-"""A round is of several batches: ClickHouse has nothing to do while the first one is read."""
+"""Readings in an event, and each mine's events in a round."""
 
 
 def direct(client: Any, values: list[bytes]) -> float:
@@ -64,9 +62,9 @@ async def run(folder: Path) -> None:
             open_bus(live.settings, [PROTOCOL.decoded]) as bus,
         ):
             for points, turns in SHAPES.items():
-                fleet, rows = Fleet(MINES, points, f"p{points}-"), MINES * points * turns * REPEATS
+                fleet, rows = Fleet(MINES, points, f"p{points}-"), MINES * points * turns
                 files = ((m, fleet.snapshot(m, turn)) for turn in range(turns) for m in fleet.mines)
-                values = [fleet.avro(mine, ANALOG, data)[0] for mine, data in files] * REPEATS
+                values = [fleet.avro(mine, ANALOG, data)[0] for mine, data in files]
                 ours, theirs = [], []
                 for _ in range(ROUNDS):
                     theirs.append(rows / await asyncio.to_thread(direct, client, values))
