@@ -20,7 +20,7 @@ from tests.live import eventually
 from tests.receivers import robot, webhook
 
 MIN_STEPS, MAX_STEPS = 12, 400
-FULL_RATE = 560
+FULL_RATE = 640
 UNENDED = "SELECT * FROM commands WHERE ended_at IS NULL AND name = 'start'"
 
 
