@@ -9,7 +9,7 @@ from fieldstream.clients.deployment import Deployment
 from fieldstream.demo.show import play_scenes
 from runtime.logs import configure_logs
 from tests import outside_server
-from tests.live import OFFSET, QUICK, Live
+from tests.live import OFFSET, QUICK, SharedStack
 
 settings.register_profile(
     "seeded",
@@ -32,7 +32,7 @@ def stack(tmp_path_factory):
     (upgrades := folder / "upgrades").mkdir()
     with (
         outside_server.database() as server,
-        Live.up(folder, OFFSET, fsu_upgrade_dir=upgrades, **QUICK, **server) as live,
+        SharedStack.up(folder, OFFSET, fsu_upgrade_dir=upgrades, **QUICK, **server) as live,
     ):
         yield live
 

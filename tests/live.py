@@ -8,7 +8,9 @@ import subprocess
 import uuid
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from urllib.parse import quote
 
 import aiohttp
 
@@ -27,6 +29,8 @@ from fieldstream.sdk.stack import (
     eventually,
 )
 from fieldstream.stack import Plan, running
+from runtime.registry import SECTION_OF
+from schemas.site import Site
 
 __all__ = [
     "BASE",
@@ -144,3 +148,14 @@ class Live(LiveStack):
         return await client.send(
             self.settings, protocol, site_id, name, args, issued_by="test", timeout_s=timeout_s
         )
+
+
+class SharedStack(Live):
+    """The stack that most tests share, and whose API they may ask about a site at once."""
+
+    async def register(self, *entries):
+        """The API follows the registry through Kafka, so it knows a new site a moment later."""
+        await super().register(*entries)
+        for site in (each for each in entries if isinstance(each, Site)):
+            path = f"/v1/registry/{SECTION_OF[type(site)]}/{quote(site.registry_id, safe='')}"
+            await eventually(partial(get, self.endpoints["api"] + path), lambda got: got[0] != 404)
